@@ -1,5 +1,11 @@
 """The example workbooks and the self-test. Each module of `xlcheb.examples.books` is one workbook."""
 
-from xlcheb.examples.shelf import write_all
+from pathlib import Path
 
-__all__ = ["write_all"]
+
+def write_all(folder: Path) -> list[Path]:
+    """Writes every workbook into `folder`, over any of the same name. The first is the one to open first."""
+    # `doctor` reads `known_prices` from this package even where numpy or XlsxWriter cannot be imported.
+    from xlcheb.examples.shelf import write_books
+
+    return write_books(folder)

@@ -16,8 +16,7 @@ from xlcheb.files.storage import replacing
 _CURRENT_CALCULATION = 191029
 
 
-def write_all(folder: Path) -> list[Path]:
-    """Writes every workbook into `folder`, over any of the same name. The first is the one to open first."""
+def write_books(folder: Path) -> list[Path]:
     folder = Path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
