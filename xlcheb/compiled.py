@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import cgutils
+from numba.core import cgutils, compiler
 from numba.extending import register_jitable
 
 intrinsic: Callable[[Any], Any] = numba.extending.intrinsic  # callers leave out the typing context
@@ -25,6 +25,29 @@ _OPTIONS: dict[str, Any] = {
 _KERNEL_FOLDERS = ("chebyshev", "models", "induction")
 
 
+class _SelfContained(compiler.Compiler):
+    """Compiles an entry with private copies of the kernels that it calls.
+
+    numba leaves those as weak symbols, so a process runs whichever copy it met first: the one compiled alone
+    if it has just compiled, and the entry's own if it loads from disk. Each copy orders its sums in its own
+    way, and a price would depend on the history of the process.
+    """
+
+    def define_pipelines(self) -> Any:
+        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
+        library.enable_object_caching()
+        optimise = library._optimize_final_module
+
+        def optimise_privately() -> None:
+            for callee in library._final_module.functions:
+                if callee.linkage.name == "linkonce_odr":
+                    callee.linkage = "internal"
+            optimise()
+
+        library._optimize_final_module, self.state.library = optimise_privately, library
+        return super().define_pipelines()
+
+
 def kernel(function: Function) -> Function:
     """A function for kernels to call. It is compiled and cached with its callers."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
@@ -32,7 +55,7 @@ def kernel(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is compiled on its first call, or loaded from numba's disk cache."""
-    dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(cache=True, pipeline_class=_SelfContained, **_OPTIONS)(function)
     # numba watches only the kernel's own file, and would keep running an old callee from another.
     own = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).hexdigest()
     dispatcher._cache._cache_file._source_stamp = (own, _fingerprint())
@@ -50,7 +73,14 @@ def _fingerprint() -> str:
     sources = [
         path.read_bytes() for name in _KERNEL_FOLDERS for path in sorted((package / name).glob("*.py"))
     ]
-    return hashlib.sha256(b"".join(text for text in sources if b"xlcheb.compiled" in text)).hexdigest()
+    kernels = [text for text in sources if b"xlcheb.compiled" in text]
+    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *kernels])).hexdigest()
+
+
+@intrinsic
+def keep_alive(typing_context: Any, array: Any) -> Any:
+    """Mention an array in a kernel, so that the records taken from it stay valid up to here."""
+    return numba.void(array), lambda *_: None
 
 
 @intrinsic

@@ -38,8 +38,11 @@ class LanesModel(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [start]), _ROW.as_pointer())
+    parts = context.make_array(kind)(context, builder, array)
+    if context.enable_boundscheck:
+        for index in (start, builder.add(start, start.type(ORDER - 1))):
+            cgutils.do_boundscheck(context, builder, index, parts.nitems)
+    return builder.bitcast(builder.gep(parts.data, [start]), _ROW.as_pointer())
 
 
 def _is_doubles(array: Any) -> bool:

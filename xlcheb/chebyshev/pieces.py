@@ -7,7 +7,8 @@ A function is an array of pieces that cover the line from −∞ to ∞. On [lo,
 and `half` = 0 marks one with no polynomial. Those hold payoffs, and the tails outside the domain, exactly.
 The polynomial's interval may be wider than [lo, hi), so a piece is cut without being fitted again.
 
-In a kernel a piece is a pointer that does not keep its array alive: use the array after the piece.
+In a kernel a piece is a bare pointer, and numba frees an array after its last mention. So an array that the
+kernel made must be used, or given to `keep_alive`, after its pieces. `tests/memory` checks every kernel.
 """
 
 import math

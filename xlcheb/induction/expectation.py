@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcheb.chebyshev.algebra import add, scale
 from xlcheb.chebyshev.pieces import ORDER, PIECE, Pieces, affine, value_and_slope
-from xlcheb.compiled import kernel
+from xlcheb.compiled import keep_alive, kernel
 from xlcheb.induction.smoothing import add_product, panel_integrals, smooth
 from xlcheb.models.drift import growth
 from xlcheb.models.law import Law
@@ -63,14 +63,17 @@ def gain_of_jump(f: Pieces, law: Law, x: float, paid: tuple[float, float], momen
     """E[f − g] just after a jump from x, where g = cash + shares · S is `paid`."""
     if law.intensity == 0:
         return 0.0
-    deviation, tail, panel = max(law.jump_vol, _NARROWEST_JUMP), f[len(f) - 1], np.zeros(1, PIECE)[0]
+    deviation, tail, panels = max(law.jump_vol, _NARROWEST_JUMP), f[len(f) - 1], np.zeros(1, PIECE)
+    panel = panels[0]
     panel.centre, panel.half = x + law.jump_mean, WIDTH * deviation / 2
     lo, hi, integrals = panel.centre - panel.half, panel.centre + panel.half, np.empty(3 * ORDER)
     less, work = (tail.cash, tail.shares), np.empty((2, ORDER))
     panel_integrals(f, lo, hi, deviation, less, 0.0, 0.0, 0.0, work, integrals, 0)
     add_product(moments.normal[0], integrals, 1.0, panel)
     linear = tail.cash - paid[0] + (tail.shares - paid[1]) * math.exp(panel.centre + deviation**2 / 2)
-    return value_and_slope(panel, panel.centre, 0.0)[0] + linear
+    gain = value_and_slope(panel, panel.centre, 0.0)[0] + linear
+    keep_alive(panels)
+    return gain
 
 
 @kernel
