@@ -18,7 +18,8 @@ set "RESULT=%ERRORLEVEL%"
 goto finish
 
 :try
-%~1 -I "%~dp0quickstart.py" check <nul >nul 2>&1 && set "PYTHON=%~1"
+%~1 -I "%~dp0quickstart.py" check <nul >nul 2>&1
+if "%ERRORLEVEL%"=="0" set "PYTHON=%~1"
 exit /b
 
 :zipped

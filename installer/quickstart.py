@@ -1,7 +1,7 @@
 """From a bare Python to a working xlcheb, in a private environment in this checkout's .venv folder.
 
     python installer/quickstart.py         install, price an example chain and build the add-in;
-                                           with Excel for Windows, set it up and open the example
+                                           with Excel for Windows, set it up there and open the example
     python installer/quickstart.py test    install what the tests need and run them
     python installer/quickstart.py check   only say whether this Python will do
 
@@ -12,6 +12,7 @@ Further arguments after "test" go to pytest.
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -76,18 +77,43 @@ def environment_works() -> bool:
 
 def demonstrate() -> None:
     step("Pricing an example chain", XLCHEB, "price", ROOT / "installer" / "example_chain.csv")
-    step("Building the add-in", XLCHEB, "addin", "-o", ROOT / "xlcheb.xlam")
-    example = ROOT / "workbooks" / "pricer.xlsx"
+    spare = ROOT / "xlcheb.xlam"
     if has_excel():
         step("Setting the add-in up in Excel", XLCHEB, "install")
-        print(f"\nOpening {example}. Excel runs xlcheb from {ROOT}, so leave that folder where it is.")
-        os.startfile(example)
+        remove_spare_addin(spare)
+        print(f"\nExcel runs xlcheb from {ROOT}, so leave that folder where it is.")
+        open_example(ROOT / "workbooks" / "pricer.xlsx")
     else:
+        step("Building the add-in", XLCHEB, "addin", "-o", spare)
         print(f"\nThere is no Excel for Windows here, so the add-in is not set up. Next: {XLCHEB} --help")
 
 
+def remove_spare_addin(path: Path) -> None:
+    """Excel cannot open two files of one name, so an earlier run's copy would clash with the real one."""
+    if not zipfile.is_zipfile(path):
+        return
+    try:
+        with zipfile.ZipFile(path) as package:
+            ours = b"<dc:title>xlcheb</dc:title>" in package.read("docProps/core.xml")
+        if ours:
+            path.unlink()
+            path.with_suffix(".intellisense.xml").unlink(missing_ok=True)
+    except (KeyError, zipfile.BadZipFile):
+        pass
+    except OSError as error:
+        print(f"{path} is a spare copy that cannot be deleted ({error.strerror}). Delete it by hand.")
+
+
+def open_example(workbook: Path) -> None:
+    print(f"Opening {workbook}.")
+    try:
+        os.startfile(workbook)  # type: ignore[attr-defined,unused-ignore]
+    except OSError as error:
+        print(f"Windows could not open it ({error.strerror}). xlcheb is installed: open it from Excel.")
+
+
 def has_excel() -> bool:
-    if not WINDOWS:
+    if sys.platform != "win32":
         return False
     import winreg
 

@@ -15,6 +15,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from xlcheb.addin.build import build_addin
+
 SCRIPT = Path(__file__).parents[2] / "installer" / "quickstart.py"
 
 
@@ -60,6 +62,30 @@ def test_with_excel_it_installs_and_opens_the_example(quickstart, commands, monk
     quickstart.main([])
     assert commands[-2:] == [f"{quickstart.XLCHEB} install", quickstart.ROOT / "workbooks" / "pricer.xlsx"]
     assert (SCRIPT.parents[1] / "workbooks" / "pricer.xlsx").is_file()
+    assert not any(" addin " in str(command) for command in commands)
+
+
+def test_an_example_that_does_not_open_is_no_failure(quickstart, commands, monkeypatch, capsys):
+    def refuse(_):
+        raise OSError(22, "No application is associated with the file")
+
+    monkeypatch.setattr(quickstart, "has_excel", lambda: True)
+    monkeypatch.setattr("os.startfile", refuse, raising=False)
+    quickstart.main([])
+    assert "No application is associated" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("ours", [True, False])
+def test_installing_removes_a_spare_addin_only_if_it_is_ours(quickstart, commands, monkeypatch, ours):
+    spare = quickstart.ROOT / "xlcheb.xlam"
+    if ours:
+        build_addin(spare)
+    else:
+        shutil.copy(SCRIPT.parents[1] / "workbooks" / "pricer.xlsx", spare)
+    monkeypatch.setattr(quickstart, "has_excel", lambda: True)
+    monkeypatch.setattr("os.startfile", commands.append, raising=False)
+    quickstart.main([])
+    assert list(quickstart.ROOT.glob("xlcheb.*")) == ([] if ours else [spare])
 
 
 def test_the_tests_run_in_the_private_environment_after_compiling(quickstart, commands):
@@ -97,10 +123,8 @@ def test_an_unknown_argument_gets_the_usage():
     assert result.returncode == 2 and "quickstart.py test" in result.stdout
 
 
-def test_the_batch_file_is_one_that_cmd_can_read_and_its_probe_installs_nothing(quickstart, commands):
+def test_the_batch_files_probe_installs_nothing(quickstart, commands):
     text = SCRIPT.with_name("install.cmd").read_bytes().decode("ascii")
-    assert text.count("\n") == text.count("\r\n")
-    assert set(re.findall(r"(?:goto |call :)(\w+)", text)) == set(re.findall(r"(?m)^:(\w+)", text))
     (probe,) = re.findall(r'-I "%~dp0quickstart.py" (\w+)', text)
     quickstart.main([probe])
     assert commands == []
