@@ -1,5 +1,7 @@
 """The workbooks that are kept in the repository, and what a file holds."""
 
+import re
+import zipfile
 from datetime import datetime
 from pathlib import Path
 
@@ -18,7 +20,9 @@ def _cells(path, **options):
 
 
 def values(path):
-    filled = {place: value for place, value in _cells(path, data_only=True).items() if value is not None}
+    filled = {
+        place: value for place, value in _cells(path, data_only=True).items() if value not in (None, "")
+    }
     return {place: to_excel(v) if isinstance(v, datetime) else v for place, v in filled.items()}
 
 
@@ -26,6 +30,34 @@ def formulas(path):
     cells = (cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row)
     found = [cell for cell in cells if cell.data_type == "f"]
     return {(cell.parent.title, cell.coordinate): getattr(cell.value, "text", cell.value) for cell in found}
+
+
+def calls(path):
+    """The range and the text of each formula that calls a DC_ function."""
+    return {
+        place: (getattr(value, "ref", place[1]), text)
+        for place, value in _cells(path).items()
+        if re.match(r"=.*DC_\w+\(", text := str(getattr(value, "text", value)))
+    }
+
+
+def badly_stored(path):
+    """The calls that are not dynamic arrays, or that lack the signature of their first function as a tip."""
+    book, faults = openpyxl.load_workbook(path), []
+    with zipfile.ZipFile(path) as package:
+        assert b'fDynamic="1"' in package.read("xl/metadata.xml")
+        for (sheet, cell), (_, text) in calls(path).items():
+            markup = package.read(f"xl/worksheets/sheet{book.sheetnames.index(sheet) + 1}.xml").decode()
+            is_dynamic = re.search(f'<c r="{cell}"[^>]* cm="1"[^>]*><f t="array"', markup)
+            rules = [rule for rule in book[sheet].data_validations.dataValidation if cell in rule.sqref]
+            name = re.search(r"DC_\w+\(", text)[0]
+            if not is_dynamic or [rule.prompt[: len(name)] for rule in rules] != [name]:
+                faults.append((sheet, cell))
+    return faults
+
+
+def properties(path):
+    return {each.name: each.value for each in openpyxl.load_workbook(path).custom_doc_props}
 
 
 def verdicts(cells):

@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from openpyxl.utils.datetime import to_excel
 from pytest import approx
 
+from tests.examples.stored import badly_stored, properties
 from xlcheb import udfs
 
 REFERENCE = re.compile(r"(?:'([^']+)'!)?(\$?\b[A-Z]{1,2}\$?\d+(?::\$?[A-Z]{1,2}\$?\d+)?)")
@@ -40,6 +41,8 @@ def recalculate(path):
                 result = eval(re.sub(",(?=,)", ",None", code), names)
                 assert flat(result) == approx(flat(read(sheet.title, cells)), abs=1e-6), text
                 count += 1
+    assert badly_stored(path) == []
+    assert properties(path) == {"xlcheb": "1 once"}
     return count
 
 
@@ -53,6 +56,11 @@ def test_surface(run, dividends):
     grid = "--strikes", "95,100,110", "--expiries", "2027-01-15,2027-06-18", "--type", "call"
     path = run("surface", "--model", "bs(vol=0.2, rate=0.03)", "--spot", 100, *grid, *dividends, "--live")
     assert recalculate(path) == 9
+
+
+def test_a_report_of_values_asks_nothing_of_the_addin(run):
+    grid = "--strikes", "95,100", "--expiries", "0.5"
+    assert properties(run("surface", "--model", "bs(vol=0.2, rate=0.03)", "--spot", 100, *grid)) == {}
 
 
 @pytest.mark.parametrize(

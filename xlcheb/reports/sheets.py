@@ -13,6 +13,8 @@ from xlsxwriter.utility import xl_range_abs
 
 from xlcheb.errors import InputError
 from xlcheb.files.storage import check_writable, replacing
+from xlcheb.files.xlsx_formulas import write_formula
+from xlcheb.worksheet.catalog import BY_NAME
 
 NAVY, GREY = "#1F3864", "#595959"
 TOP = 3  # the first row under a sheet's title and note
@@ -92,13 +94,10 @@ class Sheet:
                 self.put(row + down, column + across, value, style)
 
     def formula(self, row: int, column: int, text: str, rows: Sequence[Sequence[Any]], style: str) -> None:
-        """A formula with its stored values. An array formula also works in an Excel that does not spill."""
+        """A formula with its stored values."""
         first = rows[0][0] if _is_number(rows[0][0]) else ""
-        last = (row + len(rows) - 1, column + len(rows[0]) - 1)
-        if last == (row, column):
-            self.page.write_formula(row, column, f"={text}", self._styles[style], first)
-            return
-        self.page.write_array_formula(row, column, *last, f"={text}", self._styles[style], first)
+        area = (row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
+        write_formula(self.book, self.page, area, text, self._styles[style], first, BY_NAME)
         self.block(row, column + 1, [rows[0][1:]], style)  # XlsxWriter has filled the rest with 0
         self.block(row + 1, column, rows[1:], style)
 
