@@ -7,27 +7,51 @@ from tests.addin.simulator import Excel
 from tests.examples import stored
 
 
-@pytest.mark.parametrize("name", ["pricer", "chain"])
-def test_the_stored_values_come_back_through_the_addin(addin, monkeypatch, name):
-    path = stored.FOLDER / f"{name}.xlsx"
-    excel, expected = Excel(addin, monkeypatch, workbook=path), stored.nearly(path)
-    calls = {place: text for place, text in stored.formulas(path).items() if text.startswith("=DC_")}
+def by_cell(corner, result):
+    top, left = openpyxl.utils.coordinate_to_tuple(corner)
+    rows = result if isinstance(result, list) else [result]
+    return {
+        f"{openpyxl.utils.get_column_letter(left + across)}{top + down}": value
+        for down, row in enumerate(rows if isinstance(rows[0], list) else [rows])
+        for across, value in enumerate(row)
+    }
+
+
+def holding(path, addin, monkeypatch):
+    """An Excel with the first sheet's stored values as constants, so that each formula is tested alone."""
+    excel, values = Excel(addin, monkeypatch), stored.values(path)
+    first = path.stem.capitalize()
+    excel.fill(**{cell: value for (sheet, cell), value in values.items() if sheet == first})
+    excel.fill(Z99=0.0)  # pyOpenVBA would cut the spare rows off a range that ends below every filled cell.
+    return excel
+
+
+@pytest.mark.parametrize("path", stored.EXAMPLES, ids=lambda path: path.stem)
+def test_the_stored_values_come_back_through_the_addin(addin, monkeypatch, path):
+    excel, expected = holding(path, addin, monkeypatch), stored.nearly(path)
+    calls = stored.calls(path)
     assert len(calls) >= 5
-    for (sheet, corner), text in calls.items():
-        result = excel.evaluate(text)
-        top, left = openpyxl.utils.coordinate_to_tuple(corner)
-        for down, row in enumerate(result if isinstance(result, list) else [[result]]):
-            for across, value in enumerate(row):
-                cell = f"{openpyxl.utils.get_column_letter(left + across)}{top + down}"
-                assert value == expected[sheet, cell], cell
+    for (sheet, corner), (area, text) in calls.items():
+        cells = by_cell(corner, excel.evaluate(text))
+        assert list(cells)[-1] == area.rpartition(":")[2]
+        assert cells == {cell: expected.get((sheet, cell), "") for cell in cells}, text
 
 
 def test_the_self_test_passes_through_the_addin(addin, monkeypatch):
-    excel = Excel(addin, monkeypatch, workbook=stored.SELF_TEST)
-    expected = stored.nearly(stored.SELF_TEST)
-    formulas = stored.formulas(stored.SELF_TEST)
-    excel.fill(E4=formulas.pop(("Self-test", "E4")))
-    results = {cell: text for (_, cell), text in formulas.items() if cell[0] == "E"}
-    assert len(results) == len(stored.verdicts(stored.values(stored.SELF_TEST)))
-    for cell, text in results.items():
-        assert excel.evaluate(text) == expected["Self-test", f"D{cell[1:]}"], text
+    """Its own verdicts judge the results."""
+    excel = holding(stored.SELF_TEST, addin, monkeypatch)
+    values, formulas = stored.values(stored.SELF_TEST), stored.formulas(stored.SELF_TEST)
+    texts = {cell: text for (_, cell), text in formulas.items()}
+    excel.fill(E4=texts.pop("E4"), A2=texts.pop("A2"))
+    last = ["B5", "B4"]
+    first = ["B6", *(cell for column in "GEB" for cell in texts if cell[0] == column and int(cell[1:]) > 8)]
+    assert sorted(first + last) == sorted(texts)
+    found = {}
+    for corner in first + last:
+        cells = by_cell(corner, excel.evaluate(texts[corner]))
+        excel.fill(**cells)
+        found |= cells
+    count = len(stored.verdicts(values))
+    assert {cell: found[f"E{cell[1:]}"] for cell in first if found[cell] == "FAIL"} == {}
+    assert [found[cell] for cell in last] == [f"{count} of {count}", "PASS"]
+    assert excel.evaluate('A2&""') == "Every check passed."

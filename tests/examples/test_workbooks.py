@@ -1,11 +1,16 @@
 """The kept workbooks are those that the package writes, and their numbers hang together."""
 
+import re
+
+import openpyxl
 import pytest
 
 from tests.examples import stored
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.examples import books, write_all
 from xlcheb.examples.formulas import Formula
+from xlcheb.examples.known_prices import KNOWN_PRICES
+from xlcheb.models import MODELS
 from xlcheb.worksheet import catalog
 
 
@@ -36,20 +41,47 @@ def test_the_self_test_covers_the_catalog_and_stores_no_pass():
     assert {cells[place] for place in stored.formulas(stored.SELF_TEST)} == {"NOT RUN"}
 
 
+def test_the_self_test_builds_each_model_and_expects_its_known_price():
+    cells, formulas = stored.values(stored.SELF_TEST), stored.formulas(stored.SELF_TEST)
+    rows = {value: address[1:] for (_, address), value in cells.items() if address[0] == "C"}
+    built = set()
+    for known in KNOWN_PRICES:
+        assert cells["Self-test", f"D{rows[known.title]}"] == known.price
+        built.add(formulas["Self-test", f"E{rows[known.title]}"].split("(")[1])
+    assert built == {f"DC_{name.upper()}" for name in MODELS}
+
+
+def test_the_self_test_is_not_volatile_and_names_no_command():
+    texts = " ".join(
+        map(str, [*stored.formulas(stored.SELF_TEST).values(), *stored.values(stored.SELF_TEST).values()])
+    )
+    assert not re.search(r"\b(NOW|TODAY|RAND|OFFSET|INDIRECT|CELL|INFO)\(|doctor", texts)
+    assert "Check installation" in texts
+    assert openpyxl.load_workbook(stored.SELF_TEST).calculation.fullCalcOnLoad
+
+
+def test_the_self_tests_long_text_is_too_long_for_a_literal():
+    cells = stored.values(stored.SELF_TEST)
+    [row] = [cell[1:] for (_, cell), value in cells.items() if value == "Long text: its length in a cell"]
+    assert cells["Self-test", f"D{row}"] > 255
+
+
 def test_the_ladder_agrees_with_the_total_greeks():
-    cells = {
-        address: value for (_, address), value in stored.values(stored.FOLDER / "positions.xlsx").items()
-    }
-    assert cells["D26"] == pytest.approx(0, abs=0.01)
-    assert (cells["D27"] - cells["D25"]) / 10 == pytest.approx(cells["G18"], rel=0.1)
-    assert (cells["E26"] - cells["C26"]) / 10 == pytest.approx(cells["I18"], rel=0.1)
+    book = stored.values(stored.FOLDER / "positions.xlsx")
+    cells = {address: value for (sheet, address), value in book.items() if sheet == "Positions"}
+    assert cells["H8"] == pytest.approx(0, abs=0.01)
+    assert (cells["I8"] - cells["G8"]) / 10 == pytest.approx(cells["H17"], rel=0.1)
+    assert (cells["H9"] - cells["H7"]) / 10 == pytest.approx(cells["J17"], rel=0.1)
 
 
 def test_a_new_module_is_a_new_workbook(only, tmp_path):
     only("one_more", "TITLE, RANK = 'More', 1\ndef fill(sheet): sheet.put('A3', '=1+1')")
     [path] = write_all(tmp_path)
     assert path.name == "one-more.xlsx"
-    assert stored.values(path) == {("One-more", "A1"): "More", ("One-more", "A3"): "=1+1"}
+    cells = stored.values(path)
+    assert cells["One-more", "A1"] == "More"
+    assert cells["One-more", "A3"] == cells["As saved", "A3"] == "=1+1"
+    assert stored.formulas(path) == stored.properties(path) == {}
 
 
 def test_a_failing_formula_writes_no_workbook(only, tmp_path):

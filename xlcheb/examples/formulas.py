@@ -3,13 +3,14 @@
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from xlcheb import udfs
 
-_ATOM, _PRODUCT, _SUM = range(3)  # From the tightest binding to the loosest.
+_ATOM, _PRODUCT, _SUM, _JOIN, _COMPARISON = range(5)  # From the tightest binding to the loosest.
 
 
 @dataclass(frozen=True)
@@ -23,26 +24,45 @@ class Formula:
         return self.value if isinstance(self.value, list) else [[self.value]]
 
     def __add__(self, other: "Term") -> "Formula":
-        return self._combine("+", operator.add, _SUM, other)
+        return self._combine("+", _arithmetic(operator.add), _SUM, other)
 
     def __sub__(self, other: "Term") -> "Formula":
-        return self._combine("-", operator.sub, _SUM, other)
+        return self._combine("-", _arithmetic(operator.sub), _SUM, other)
 
     def __mul__(self, other: "Term") -> "Formula":
-        return self._combine("*", operator.mul, _PRODUCT, other)
+        return self._combine("*", _arithmetic(operator.mul), _PRODUCT, other)
 
     def __truediv__(self, other: "Term") -> "Formula":
-        return self._combine("/", operator.truediv, _PRODUCT, other)
+        return self._combine("/", _arithmetic(operator.truediv), _PRODUCT, other)
+
+    def __and__(self, other: "Term") -> "Formula":
+        return self._combine("&", lambda *cells: "".join(map(_shown, cells)), _JOIN, other)
+
+    def equals(self, other: "Term") -> "Formula":
+        return self._combine("=", operator.eq, _COMPARISON, other)
 
     def _combine(self, sign: str, apply: Callable[..., Any], binding: int, other: "Term") -> "Formula":
         right = _formula(other)
         first = self.text if self.binding <= binding else f"({self.text})"
         second = right.text if right.binding < binding else f"({right.text})"
-        value = apply(np.array(self.value, float), np.array(right.value, float)).tolist()
-        return Formula(first + sign + second, value, binding)
+        return Formula(first + sign + second, _each_cell(apply, self.value, right.value), binding)
 
 
 Term = Formula | float | str | list[list[Any]] | None  # A list is an array, and None an argument left out.
+
+
+def _each_cell(apply: Callable[..., Any], *values: Any) -> Any:
+    """One row or column repeats, as it does in Excel."""
+    cells = np.frompyfunc(apply, len(values), 1)(*(np.array(value, object) for value in values))
+    return np.array(cells, object).tolist()
+
+
+def _arithmetic(apply: Callable[[float, float], float]) -> Callable[[Any, Any], float]:
+    return lambda *cells: apply(*(0.0 if cell is None else float(cell) for cell in cells))
+
+
+def _shown(cell: Any) -> str:
+    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else cell
 
 
 def _index(table: list[list[Any]], row: float, column: float) -> Any:
@@ -50,13 +70,22 @@ def _index(table: list[list[Any]], row: float, column: float) -> Any:
 
 
 def _sumproduct(*tables: Any) -> float:
-    return float(np.prod(tables, axis=0).sum())
+    """Text counts as 0, as in Excel."""
+    numbers = _each_cell(lambda cell: cell if isinstance(cell, float) else 0.0, tables)
+    return float(np.prod(numbers, axis=0).sum())
 
 
 _EXCEL: dict[str, Callable[..., Any]] = {
+    "IF": partial(_each_cell, lambda test, yes, no: yes if test else no),
     "INDEX": _index,
+    "ISNUMBER": partial(_each_cell, lambda cell: isinstance(cell, float)),
+    "ISTEXT": partial(_each_cell, lambda cell: isinstance(cell, str)),
+    "LEN": lambda text: float(len(text)),
+    "MMULT": lambda left, right: np.matmul(left, right).tolist(),
+    "NA": lambda: "#N/A",
     "SUM": _sumproduct,
     "SUMPRODUCT": _sumproduct,
+    "TRANSPOSE": lambda table: list(map(list, zip(*table, strict=True))),
 }
 
 

@@ -5,9 +5,12 @@ from typing import Any
 
 import xlsxwriter
 from openpyxl.utils.cell import absolute_coordinate, rows_from_range
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from xlcheb.errors import XlchebError
 from xlcheb.examples.formulas import Formula
+from xlcheb.files.xlsx_formulas import write_formula
+from xlcheb.worksheet.catalog import BY_NAME
 
 _DAY_ZERO = date(1899, 12, 30)  # Of Excel's serial numbers.
 _NAVY = "#1F3864"
@@ -35,7 +38,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "percent": {"num_format": "0.00%"},
     "shift": {"num_format": "+0%;-0%;0%"},
     "date": {"num_format": "yyyy-mm-dd"},
-    "time": {"num_format": "yyyy-mm-dd hh:mm"},
+    "axis": {"bold": True, "num_format": "0.00;-0.00;"},  # A spare cell's 0 is not shown.
+    "held": {"num_format": "#,##0;-#,##0;"},
 }
 
 
@@ -73,24 +77,29 @@ class Sheet:
         ):
             value = (given - _DAY_ZERO).days if isinstance(given, date) else given
             self._values[address] = float(value) if isinstance(value, int) else value
-            (self.page.write_string if isinstance(value, str) else self.page.write)(address, value, look)
+            is_text = isinstance(value, str) and value != ""
+            (self.page.write_string if is_text else self.page.write)(address, value, look)
+
+    def notes(self, cells: str, *lines: str) -> None:
+        """Advice on using the sheet."""
+        self.put(cells, *lines, style="note")
 
     def formula(self, cells: str, formula: Formula, style: str = "fine") -> None:
-        """A range, even A1:A1, gets an array formula, which also works in an Excel that does not spill.
-
-        Prefer a formula for each cell: LibreOffice drops the stored values of an array formula, and Excel
-        cannot insert a row into one.
-        """
-        values = [value for row in formula.rows for value in row]
-        corner, *others = _addresses(cells)
+        """`cells` is the range that its result fills."""
+        # A formula that gives an empty cell shows 0.
+        values = [0.0 if value is None else value for row in formula.rows for value in row]
+        addresses = _addresses(cells)
         failures = [value for value in values if isinstance(value, str) and value.startswith("#")]
-        if failures or len(values) != 1 + len(others):
+        if failures or len(values) != len(addresses):
             cause = failures[0] if failures else f"it gives {len(values)} values"
             raise XlchebError(f"the example's formula {formula.text} in {cells} failed: {cause}")
-        write = self.page.write_array_formula if ":" in cells else self.page.write_formula
-        write(cells, f"={formula.text}", self._format(style), values[0])
-        self._values[corner] = values[0]
-        for address, value in zip(others, values[1:], strict=True):  # XlsxWriter has filled them with 0.
+        self._enter(addresses, formula.text, values, style)
+
+    def _enter(self, addresses: list[str], text: str, values: list[Any], style: str) -> None:
+        area = (*xl_cell_to_rowcol(addresses[0]), *xl_cell_to_rowcol(addresses[-1]))
+        write_formula(self.book, self.page, area, text, self._format(style), values[0], BY_NAME)
+        self._values[addresses[0]] = values[0]
+        for address, value in zip(addresses[1:], values[1:], strict=True):
             self.put(address, value, style=style)
 
     def choices(self, cells: str, *words: str) -> None:
@@ -131,3 +140,24 @@ class Sheet:
         return self.book.add_format(
             {key: value for word in style.split() for key, value in _STYLES[word].items()}
         )
+
+
+class Snapshot(Sheet):
+    """The same cells as plain values, because LibreOffice drops the stored values of every array formula."""
+
+    NAME = "As saved"
+
+    def __init__(self, book: xlsxwriter.Workbook, title: str) -> None:
+        super().__init__(book, self.NAME, f"{title}, as saved")
+        self.page.protect()
+        advice = "Plain values, for reading without the add-in. They do not follow the first sheet."
+        self.put("A2", advice, style="note")
+
+    def notes(self, cells: str, *lines: str) -> None:
+        """Nothing here can be changed, so the advice does not apply."""
+
+    def _enter(self, addresses: list[str], text: str, values: list[Any], style: str) -> None:
+        self.put(f"{addresses[0]}:{addresses[-1]}", *values, style=style)
+
+    def _format(self, style: str) -> Any:
+        return super()._format(style.replace("input", "right"))

@@ -9,11 +9,15 @@ import xlsxwriter
 
 from xlcheb.errors import InputError
 from xlcheb.examples import books
-from xlcheb.examples.sheet import Sheet
+from xlcheb.examples.sheet import Sheet, Snapshot
 from xlcheb.files.storage import replacing
 
 # Excel recalculates a file that an older Excel saved. This is the calcId of Excel 2019 and later.
 _CURRENT_CALCULATION = 191029
+_ADVICE = (
+    "Change any blue cell. Select a formula's first cell to see its arguments. "
+    f"#NAME? means that the add-in is not loaded; the sheet {Snapshot.NAME} needs none."
+)
 
 
 def write_books(folder: Path) -> list[Path]:
@@ -35,5 +39,9 @@ def _write(module: ModuleType, folder: Path) -> Path:
         # Without the add-in, a recalculation on opening would turn the stored values into #NAME?.
         book.set_calc_mode("auto", _CURRENT_CALCULATION)
         book.calc_on_load = False
-        module.fill(Sheet(book, name.capitalize(), module.TITLE))
+        sheet = Sheet(book, name.capitalize(), module.TITLE)
+        module.fill(sheet)
+        if not book.calc_on_load:  # A workbook that asks to be calculated has no results worth keeping.
+            sheet.notes("A2", _ADVICE)
+            module.fill(Snapshot(book, module.TITLE))
     return target

@@ -37,18 +37,23 @@ def cells(sheet, flags):
                 yield sheet.getCellByPosition(column, row)
 
 
-def enter_again(sheet):
+def enter_again(book, sheet):
     """Clearing each formula drops its stored value, and entering it binds the Basic functions."""
     formulas = {}
     for cell in cells(sheet, FORMULA):
         block = sheet.createCursorByRange(cell)
         block.collapseToCurrentArray()
         formulas.setdefault(block.AbsoluteName, (block, OMITTED.sub(';""', cell.Formula)))
-    for block, text in formulas.values():
+    for block, _ in formulas.values():
         block.clearContents(FORMULA)
+    # Each is calculated as it is entered, because a call of Basic may get nothing for a cell of a range that
+    # still waits for another.
+    book.enableAutomaticCalculation(True)
+    for block, text in formulas.values():
         # As array formulas, all of them: LibreOffice 7.4 calculates a column of like plain formulas as
         # a group, and then a call of Basic gets Err:522, or 0 for a cell that is not calculated yet.
         block.setArrayFormula(text[1:-1] if text.startswith("{") else text)
+        block.getCellByPosition(0, 0).getValue()
 
 
 def recalculate(desktop, url, inputs, basic):
@@ -62,17 +67,16 @@ def recalculate(desktop, url, inputs, basic):
             libraries.createLibrary("Standard")
         libraries.getByName("Standard").insertByName("Formulas", basic)
     for place, value in inputs.items():
-        book.Sheets[0].getCellRangeByName(place).setValue(value)
+        book.Sheets[0].getCellRangeByName(place).setDataArray(((value,),))
     for sheet in book.Sheets:
-        enter_again(sheet)
-    book.enableAutomaticCalculation(True)
+        enter_again(book, sheet)
     found = [
         (sheet.Name, address(cell), cell.String if cell.getError() else cell.DataArray[0][0])
         for sheet in book.Sheets
         for cell in cells(sheet, VALUE | DATETIME | STRING | FORMULA)
     ]
     book.close(True)
-    return found
+    return [each for each in found if each[2] != ""]
 
 
 if __name__ == "__main__":

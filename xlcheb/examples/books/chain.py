@@ -4,10 +4,11 @@ from datetime import date
 
 from xlcheb.examples.formulas import call
 from xlcheb.examples.sheet import Sheet
-from xlcheb.pricing.valuation import GREEKS
 
 TITLE = "A chain with implied vols"
 RANK = 2
+
+_FIRST, _LAST = 13, 32  # The rows for quotes, of which some are spare.
 
 # Made up: type, strike, bid and ask.
 _QUOTES = (
@@ -24,41 +25,47 @@ _QUOTES = (
 
 
 def fill(sheet: Sheet) -> None:
-    sheet.put(
-        "A2",
-        "American options on made-up quotes. Change any blue cell. For more quotes, insert a copied row.",
-        style="note",
-    )
     sheet.put("A4:B4", "Market", style="heading")
     sheet.put("A5:A10", "Spot", "Today", "Expiry", "Rate", "Yield", "Model")
     sheet.put("B5", 100, style="input amount")
     sheet.put("B6:B7", date(2027, 1, 4), date(2027, 6, 18), style="input date")
     sheet.put("B8:B9", 0.04, 0.01, style="input percent")
     sheet.formula("B10", call("DC_BS", 0.2, sheet["B8"], sheet["B9"]), "")
-    sheet.put("E8", "DC_IMPLIED_VOL ignores the vol in the model.", style="note")
-
-    quotes = ("Type", "Strike", "Bid", "Ask", "Bid vol", "Mid vol", "Ask vol")
-    sheet.put("A12:M12", *quotes, "Mid price", "Delta", "Gamma", "Vega", "Theta", "Rho", style="column")
-    for row, (kind, *numbers) in enumerate(_QUOTES, start=13):
-        sheet.put(f"A{row}", kind, style="input")
-        sheet.put(f"B{row}:D{row}", *numbers, style="input amount")
-        _results(sheet, row)
-    sheet.choices("A13:A21", "put", "call")
-    sheet.put("H11", "At the mid vol. Vega and rho are per point, theta per calendar day.", style="note")
-    sheet.put(
-        "E5", "A long chain is faster as one formula on ranges, which spills in Excel 365:", style="note"
+    sheet.notes(
+        "E4:E8",
+        "F13, G13 and H13 each hold one DC_IMPLIED_VOL for a whole column. It ignores the vol in the model.",
+        "I13 holds one DC_GREEKS for the whole table. That is far quicker than a formula in each cell.",
+        "Type more quotes in the empty blue rows. A row without a strike stays empty.",
+        "For still more, insert rows between two blue ones: the formulas widen by themselves.",
+        "Before Excel 2021, make the ranges longer and enter each formula again with Ctrl+Shift+Enter.",
     )
-    sheet.put("E6", '=DC_IMPLIED_VOL(C13:C21, B10, B5, B13:B21, B7, A13:A21, "american", , B6)')
 
-    lines = {"Mid": "F13:F21", "Bid": "E13:E21", "Ask": "G13:G21"}
-    sheet.chart("A23", "Implied vol", "B13:B21", lines, axis="Strike", numbers="0%", size=(720, 320))
+    sheet.put("I11", "At the mid vol. Vega and rho are per point, theta per calendar day.", style="note")
+    quotes = ("Type", "Strike", "Bid", "Ask", "Mid", "Bid vol", "Mid vol", "Ask vol")
+    sheet.put("A12:N12", *quotes, "Price", "Delta", "Gamma", "Vega", "Theta", "Rho", style="column")
+    sheet.put(_column("A"), *(quote[0] for quote in _QUOTES), style="input")
+    sheet.put(f"B{_FIRST}:D{_LAST}", *(cell for quote in _QUOTES for cell in quote[1:]), style="input amount")
+    sheet.choices(_column("A"), "put", "call")
+    _results(sheet)
+
+    lines = {"Mid": _column("G"), "Bid": _column("F"), "Ask": _column("H")}
+    sheet.chart(
+        f"A{_LAST + 2}", "Implied vol", _column("B"), lines, axis="Strike", numbers="0%", size=(720, 280)
+    )
 
 
-def _results(sheet: Sheet, row: int) -> None:
-    kind, strike, bid, ask = (sheet[f"${column}{row}"] for column in "ABCD")
+def _column(letter: str) -> str:
+    return f"{letter}{_FIRST}:{letter}{_LAST}"
+
+
+def _results(sheet: Sheet) -> None:
+    kind, strike, bid, ask = (sheet[_column(letter)] for letter in "ABCD")
+    # A quote with one side has no mid. A plain average would take the other side for 0.
+    two_sided = call("ISNUMBER", bid) * call("ISNUMBER", ask)
+    sheet.formula(_column("E"), call("IF", two_sided, (bid + ask) / 2, ""), "fine")
     option = (sheet["B5"], strike, sheet["B7"], kind, "american", None, sheet["B6"])
-    for column, price in zip("EFG", (bid, (bid + ask) / 2, ask), strict=True):
-        sheet.formula(f"{column}{row}", call("DC_IMPLIED_VOL", price, sheet["B10"], *option), "percent")
-    at_mid = call("DC_BS", sheet[f"$F{row}"], sheet["B8"], sheet["B9"])
-    for column, name in zip("HIJKLM", GREEKS, strict=True):
-        sheet.formula(f"{column}{row}", call(f"DC_{name.upper()}", at_mid, *option))
+    for vols, prices in zip("FGH", "CED", strict=True):
+        implied = call("DC_IMPLIED_VOL", sheet[_column(prices)], sheet["B10"], *option)
+        sheet.formula(_column(vols), implied, "percent")
+    at_mid = call("DC_BS", sheet[_column("G")], sheet["B8"], sheet["B9"])
+    sheet.formula(f"I{_FIRST}:N{_LAST}", call("DC_GREEKS", at_mid, *option))

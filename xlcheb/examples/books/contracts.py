@@ -6,18 +6,26 @@ from xlcheb.examples.sheet import Sheet
 TITLE = "Other contracts, and an exposure profile"
 RANK = 5
 
-_FIRST_TIME, _TIMES = 26, 11  # The profile's first row, and its count of rows.
-
 
 def fill(sheet: Sheet) -> None:
-    sheet.put("A2", "Change any blue cell. Times are years.", style="note")
     sheet.page.set_column("A:A", 22)
     sheet.page.set_column("D:D", 3)
     sheet.page.set_column("E:E", 40)
     _market(sheet)
     _terms(sheet)
     _prices(sheet)
+    _puts(sheet)
     _profile(sheet)
+    sheet.notes(
+        "A25:A31",
+        "Each formula in F6:F12 takes the row of spots,",
+        "and fills its own row. B23 chooses what they give.",
+        "F17 is one DC_GREEKS for a column of models.",
+        "F22 is one DC_EXPOSURE for the whole profile.",
+        "Type more legs and times in the empty blue cells.",
+        "For still more, give a formula a longer range,",
+        "with empty cells to spill into.",
+    )
 
 
 def _market(sheet: Sheet) -> None:
@@ -40,6 +48,9 @@ def _terms(sheet: Sheet) -> None:
     )
     sheet.put("B19:C21", 130, 1, 12, 4, 2, 0.3, style="input")
     sheet.put("B22:C22", 0.02, 0.4, style="input percent")
+    sheet.put("A23", "Output")
+    sheet.put("B23", "price", style="input")
+    sheet.choices("B23", "price", "delta", "gamma")
 
 
 def _model(sheet: Sheet) -> Formula:
@@ -47,7 +58,10 @@ def _model(sheet: Sheet) -> Formula:
 
 
 def _prices(sheet: Sheet) -> None:
-    model, spot, strike, years = _model(sheet), sheet["B5"], sheet["B10"], sheet["B11"]
+    sheet.put("E4:J4", "Contracts, by the spot of asset 1", style="heading")
+    sheet.put("E5", "Spot", style="bold")
+    sheet.formula("F5:J5", sheet["B5"] * [[0.9, 0.95, 1, 1.05, 1.1]], "bold amount")
+    model, spot, strike, years = _model(sheet), sheet["F5:J5"], sheet["B10"], sheet["B11"]
     option = model, spot, strike, years
     assets = call("DC_BS2", *(sheet[cell] for cell in ("B6", "C6", "B9", "B8", "B7", "C7")))
     pair = assets, spot, sheet["C5"]
@@ -60,36 +74,34 @@ def _prices(sheet: Sheet) -> None:
         "Call on the max, 4 exercise dates": ("DC_BASKET", (*pair, strike, years, "max", "call", 4)),
         "Exchange of asset 2 for 1, European": ("DC_BASKET", (*pair, 0, years, "spread", "call", "european")),
     }
-    sheet.put("E4", "Contract", style="heading")
-    sheet.put("F4:H4", "Price", "Delta", "Gamma", style="column")
-    for row, (label, (name, terms)) in enumerate(contracts.items(), start=5):
+    output = sheet["B23"]
+    in_asset_1 = call("IF", output.equals("price"), output, output & "1")
+    for row, (label, (name, terms)) in enumerate(contracts.items(), start=6):
         sheet.put(f"E{row}", label)
-        suffix = "1" if name == "DC_BASKET" else ""
-        for column, output in zip("FGH", ("price", f"delta{suffix}", f"gamma{suffix}"), strict=True):
-            sheet.formula(f"{column}{row}", call(name, *terms, None, output))
+        sheet.formula(
+            f"F{row}:J{row}", call(name, *terms, None, in_asset_1 if name == "DC_BASKET" else output)
+        )
+    sheet.put("E12", "An American put's CVA, whatever the output")
+    sheet.formula("F12:J12", call("DC_CVA", *option, sheet["B22"], sheet["C22"]))
 
+
+def _puts(sheet: Sheet) -> None:
     variance = sheet["B6"] * sheet["B6"]
     heston = call("DC_HESTON", variance, sheet["B21"], variance, sheet["C21"], -0.7, sheet["B8"], sheet["B7"])
-    sheet.put("E11:E13", "American put", "The same under Heston, correlation −0.7", "The put's CVA")
-    for row, each in ((11, model), (12, heston)):
-        for column, name in zip("FGH", ("DC_PRICE", "DC_DELTA", "DC_GAMMA"), strict=True):
-            sheet.formula(f"{column}{row}", call(name, each, spot, strike, years))
-    sheet.formula("F13", call("DC_CVA", *option, sheet["B22"], sheet["C22"]))
-    sheet.put("E14", "Deltas and gammas are in asset 1.", style="note")
+    sheet.put("E14:E15", "Black-Scholes", "Heston, with a correlation of −0.7")
+    sheet.formula("F14", _model(sheet), "")
+    sheet.formula("F15", heston, "")
+    sheet.put("E16", "An American put in those models", style="heading")
+    sheet.put("F16:K16", "Price", "Delta", "Gamma", "Vega", "Theta", "Rho", style="column")
+    sheet.put("E17:E18", "Black-Scholes", "Heston")
+    sheet.formula("F17:K18", call("DC_GREEKS", sheet["F14:F15"], sheet["B5"], sheet["B10"], sheet["B11"]))
 
 
 def _profile(sheet: Sheet) -> None:
-    first, last = _FIRST_TIME, _FIRST_TIME + _TIMES - 1
-    sheet.put(f"A{first - 2}:C{first - 2}", "The American put's exposure", style="heading")
-    sheet.put(f"A{first - 1}:C{first - 1}", "Years", "Expected", "At 97.5%", style="bold right")
-    for step, row in enumerate(range(first, last + 1)):
-        sheet.formula(f"A{row}", sheet["B11"] * (step / (_TIMES - 1)), "amount")
-        at_time = call(
-            "DC_EXPOSURE", _model(sheet), sheet["B5"], sheet["B10"], sheet["B11"], sheet[f"$A{row}"]
-        )
-        sheet.formula(f"B{row}", call("INDEX", at_time, 1, 2))
-        sheet.formula(f"C{row}", call("INDEX", at_time, 1, 3))
-    lines = {"Expected": f"B{first}:B{last}", "At 97.5%": f"C{first}:C{last}"}
-    sheet.chart(
-        "E16", "Exposure profile", f"A{first}:A{last}", lines, axis="Years", numbers="0", size=(540, 410)
-    )
+    sheet.put("E20:H20", "The American put's exposure", style="heading")
+    sheet.put("E21:H21", "Times, in years", "Years", "Expected", "At 97.5%", style="bold right")
+    sheet.put("E22:E36", *(step / 10 for step in range(11)), style="input amount")
+    option = _model(sheet), sheet["B5"], sheet["B10"], sheet["B11"]
+    sheet.formula("F22:H36", call("DC_EXPOSURE", *option, sheet["E22:E36"]))
+    lines = {"Expected": "G22:G36", "At 97.5%": "H22:H36"}
+    sheet.chart("I20", "Exposure profile", "E22:E36", lines, axis="Years", numbers="0", size=(400, 340))

@@ -8,18 +8,8 @@ from xlcheb.examples.sheet import Sheet
 TITLE = "One option, with cash dividends"
 RANK = 1
 
-_RESULTS = {
-    "Price": ("DC_PRICE", "for one share"),
-    "Delta": ("DC_DELTA", "per unit of spot"),
-    "Gamma": ("DC_GAMMA", "per unit of spot"),
-    "Vega": ("DC_VEGA", "per vol point"),
-    "Theta": ("DC_THETA", "per calendar day"),
-    "Rho": ("DC_RHO", "per point of rate"),
-}
-
 
 def fill(sheet: Sheet) -> None:
-    sheet.put("A2", "Change any blue cell. If E5 shows an error, =DC_WHY(E5) gives its cause.", style="note")
     _inputs(sheet)
 
     def option(spot: str = "B5", exercise: Term = sheet["B9"]) -> tuple[Term, ...]:
@@ -28,28 +18,33 @@ def fill(sheet: Sheet) -> None:
 
     sheet.page.set_column("C:C", 3)
     sheet.page.set_column("D:D", 22)
-    sheet.page.set_column("F:F", 18)
-    sheet.page.set_column("G:G", 3)
-    sheet.put("D4:F4", "Result", style="heading")
-    for row, (label, (name, unit)) in enumerate(_RESULTS.items(), start=5):
-        weight = "bold" if name == "DC_PRICE" else ""
-        sheet.put(f"D{row}", label, style=weight)
-        sheet.formula(f"E{row}", call(name, *option()), f"fine {weight}")
-        sheet.put(f"F{row}", unit, style="note indent")
-    sheet.put("D11:D13", "European price", "Early-exercise premium", "Numerical error")
-    sheet.formula("E11", call("DC_PRICE", *option(exercise="european")))
-    sheet.formula("E12", sheet["E5"] - sheet["E11"])
-    sheet.formula("E13", call("DC_ERROR", *option()), "tiny")
-    sheet.put("F13", "estimated", style="note indent")
+    sheet.page.set_column("E:J", 13)
+    sheet.put("D4", "Result", style="heading")
+    sheet.put("E4:J4", "Price", "Delta", "Gamma", "Vega", "Theta", "Rho", style="column")
+    sheet.put("D5", "This option", style="bold")
+    sheet.formula("E5:J5", call("DC_GREEKS", *option()), "fine bold")
+    units = ("for one share", "per 1 of spot", "per 1 of spot", "per vol point", "per day", "per point")
+    sheet.put("E6:J6", *units, style="note right")
+    sheet.put("D7:D9", "European price", "Early-exercise premium", "Estimated error")
+    sheet.formula("E7", call("DC_PRICE", *option(exercise="european")))
+    sheet.formula("E8", sheet["E5"] - sheet["E7"])
+    sheet.formula("E9", call("DC_ERROR", *option()), "tiny")
+    sheet.notes(
+        "D11:D14",
+        "E5 holds one DC_GREEKS for its row. If it shows an error, =DC_WHY(E5) gives the cause.",
+        "F18 is one DC_PRICE with a range of spots in place of B5, and so it fills its column.",
+        "Strike, expiry and type may be ranges too. Leave empty cells for the results to spill into.",
+        "Before Excel 2021, select the cells to fill and enter the formula with Ctrl+Shift+Enter.",
+    )
 
-    sheet.put("D16:F16", "Other spots", style="heading")
-    sheet.put("D17:F17", "Spot", "Price", "European", style="bold right")
-    for row, share in enumerate((0.7, 0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.2), start=18):
-        sheet.formula(f"D{row}", sheet["B5"] * share, "amount")
-        sheet.formula(f"E{row}", call("DC_PRICE", *option(f"$D{row}")))
-        sheet.formula(f"F{row}", call("DC_PRICE", *option(f"$D{row}", "european")))
-    lines = {"Price": "E18:E25", "European": "F18:F25"}
-    sheet.chart("H4", "Price by spot", "D18:D25", lines, axis="Spot", numbers="0", size=(440, 440))
+    sheet.put("D16:G16", "Other spots", style="heading")
+    sheet.put("D17:G17", "Move", "Spot", "Price", "European", style="bold right")
+    sheet.put("D18:D25", -0.3, -0.2, -0.1, -0.05, 0, 0.05, 0.1, 0.2, style="input shift")
+    sheet.formula("E18:E25", sheet["B5"] * (sheet["D18:D25"] + 1), "amount")
+    sheet.formula("F18:F25", call("DC_PRICE", *option("E18:E25")))
+    sheet.formula("G18:G25", call("DC_PRICE", *option("E18:E25", "european")))
+    lines = {"Price": "F18:F25", "European": "G18:G25"}
+    sheet.chart("I16", "Price by spot", "E18:E25", lines, axis="Spot", numbers="0", size=(440, 300))
 
 
 def _inputs(sheet: Sheet) -> None:

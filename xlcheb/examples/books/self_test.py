@@ -1,24 +1,34 @@
-"""PASS or FAIL for each function of the catalog, and for the ways in which values cross to Python and back.
+"""PASS or FAIL for each function and each model, and for the ways in which values cross to Python and back.
 
-Only the expected values are stored. The results and verdicts are stored as NOT RUN and are volatile, so a
-PASS was always calculated by an add-in, and a copy saved with passes is tested again where it is opened.
+Only the expected values are stored. The results and verdicts are stored as NOT RUN, so a PASS was always
+calculated by an add-in, which also tests a saved copy again as it opens.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 from xlcheb.examples.formulas import Formula, call, call_text
+from xlcheb.examples.known_prices import KNOWN_PRICES, KnownPrice
 from xlcheb.examples.sheet import Sheet
+from xlcheb.files.xlsx_formulas import enter_again
+from xlcheb.models.text import read_model
 from xlcheb.worksheet import catalog
 
 TITLE = "Self-test of the xlcheb add-in"
 RANK = 100
 
-_NOT_RUN = "NOT RUN"
+_NOT_RUN, _NOT_LOADED = "NOT RUN", "NOT LOADED"
 _TOLERANCE = 1e-4  # Relative, or absolute below 1. It leaves room for another processor's rounding.
 _FIRST_ROW = 9
 _BROKEN = "E4"  # The cell that fails on purpose.
-_NUM_ERROR = 6  # What ERROR.TYPE gives for #NUM!.
+_NAME_ERROR, _NUM_ERROR = 5, 6  # What ERROR.TYPE gives for #NAME? and #NUM!.
+_IS_MISSING = '$B$6="no"'
+_HOW_TO_LOAD = (
+    "The xlcheb add-in is not loaded. In File > Options > Add-ins, choose Excel Add-ins, press Go and tick "
+    "xlcheb. If it is not listed, install it. Then open this workbook again."
+)
+_AFTER_A_FAIL = "A check failed. Press Check installation on the ribbon's xlcheb tab."
 
 
 @dataclass(frozen=True)
@@ -26,35 +36,59 @@ class _Check:
     function: str
     subject: str
     formula: Formula  # Its value is the expected one.
+    tolerance: float | None = None  # Absolute, for a value that another method gave.
 
 
 def fill(sheet: Sheet) -> None:
     sheet.book.calc_on_load = True
+    enter_again(sheet.book, "always")
     sheet.page.fit_to_pages(1, 0)
-    for columns, width in (("A:A", 18), ("B:B", 10), ("C:C", 30), ("D:E", 56)):
+    for columns, width in (("A:A", 18), ("B:B", 13), ("C:C", 36), ("D:E", 56)):
         sheet.page.set_column(columns, width)
-    advice = "Enable editing. If it still says NOT RUN, press Ctrl+Alt+F9. After a FAIL, run: xlcheb doctor"
-    sheet.put("A2", advice, style="note")
     sheet.put("D4:D5", "Test data: this cell fails on purpose", "Test data: two strikes", style="note right")
     sheet.formula(_BROKEN, Formula(call_text("DC_BS", -0.2, 0.03), _NOT_RUN), "indent")
     sheet.put("E5:E6", 95, 105, style="amount indent")
 
-    checks = [*(check for function in catalog.FUNCTIONS for check in _examples(function)), *_crossings(sheet)]
+    checks = [
+        *map(_known, KNOWN_PRICES),
+        *(check for function in catalog.FUNCTIONS for check in _examples(function)),
+        *_crossings(sheet),
+        *_long_texts(sheet),
+    ]
     sheet.put("A8:E8", "Function", "Verdict", "What is checked", "Expected", "Result", style="heading")
     for row, check in enumerate(checks, start=_FIRST_ROW):
         _write(sheet, row, check)
     sheet.page.freeze_panes(_FIRST_ROW - 1, 0)
+    _summary(sheet, len(checks))
 
-    verdicts = f"B{_FIRST_ROW}:B{_FIRST_ROW + len(checks) - 1}"
+
+def _summary(sheet: Sheet, count: int) -> None:
+    verdicts = f"B{_FIRST_ROW}:B{_FIRST_ROW + count - 1}"
     passes = f'COUNTIF({verdicts},"PASS")'
-    sheet.put("A4:A6", "All checks", "Passed", "Calculated at", style="bold")
-    sheet.formula("B4", Formula(f'IF({passes}={len(checks)},"PASS","FAIL")', _NOT_RUN), "bold")
-    sheet.formula("B5", Formula(f'{passes}&" of {len(checks)}"', _NOT_RUN), "")
-    sheet.page.merge_range("B6:C6", "", sheet.book.add_format())
-    sheet.formula("B6", Formula("NOW()", _NOT_RUN), "time left")
-    for word, colour in (("PASS", "#C6EFCE"), ("FAIL", "#FFC7CE"), (_NOT_RUN, "#FFEB9C")):
+    advice = f'IF({_IS_MISSING},"{_HOW_TO_LOAD}",IF(B4="PASS","Every check passed.","{_AFTER_A_FAIL}"))'
+    sheet.formula("A2", Formula(advice, _NOT_RUN), "bold")
+    sheet.notes("A3", "If it says NOT RUN, enable editing. Ctrl+Alt+F9 runs the checks again.")
+    sheet.put("A4:A6", "All checks", "Passed", "Add-in loaded", style="bold")
+    sheet.formula("B4", _verdict(f"{passes}={count}"), "bold")
+    sheet.formula("B5", Formula(f'{passes}&" of {count}"', _NOT_RUN), "")
+    # One cell decides, so that a single unknown function in an add-in that is loaded is still a FAIL.
+    is_unknown = f"IFERROR(ERROR.TYPE({_BROKEN}),0)={_NAME_ERROR}"
+    sheet.formula("B6", Formula(f'IF({is_unknown},"no","yes")', _NOT_RUN), "")
+    colours = {"PASS": "#C6EFCE", "FAIL": "#FFC7CE", _NOT_RUN: "#FFEB9C", _NOT_LOADED: "#FFEB9C"}
+    for word, colour in colours.items():
         rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "multi_range": f"B4 {verdicts}"}
         sheet.page.conditional_format("B4", rule | {"format": sheet.book.add_format({"bg_color": colour})})
+
+
+def _verdict(passes: str) -> Formula:
+    return Formula(f'IF({_IS_MISSING},"{_NOT_LOADED}",IF({passes},"PASS","FAIL"))', _NOT_RUN)
+
+
+def _known(known: KnownPrice) -> _Check:
+    family, parameters = read_model(known.arguments[0])
+    model = call(f"DC_{family.name.upper()}", *cast(list[float], parameters))
+    formula = Formula(call_text(known.function, model, *known.arguments[1:]), known.price)
+    return _Check(known.function, known.title, formula, known.tolerance)
 
 
 def _examples(function: catalog.Function) -> Iterator[_Check]:
@@ -79,11 +113,35 @@ def _crossings(sheet: Sheet) -> Iterator[_Check]:
     yield _Check("DC_PRICE", "Americans, from a range", call("INDEX", chain, 2, 1))
     dated = call("DC_PRICE", model, 100, 95, 46556, "call", None, [[46450, 1.5]], 46391)
     yield _Check("DC_PRICE", "Dates and a cash dividend", dated)
-    heston = call("DC_HESTON", 0.04, 2, 0.05, 0.3, -0.7, 0.03)
-    yield _Check("DC_PRICE", "Two factors", call("DC_PRICE", heston, 100, 100, 0.25))
     yield _Check("DC_BS", "Bad input is #NUM! (type 6)", Formula(f"ERROR.TYPE({_BROKEN})", _NUM_ERROR))
     cause = f'IF(ISNUMBER(FIND("-0.2",DC_WHY({_BROKEN}))),"names it","does not")'
     yield _Check("DC_WHY", "The cause names the bad value", Formula(cause, "names it"))
+
+
+def _long_texts(sheet: Sheet) -> Iterator[_Check]:
+    """Excel limits text to 255 characters in some of the places where it passes between functions."""
+    sheet.page.set_column("F:F", 3)
+    sheet.page.set_column("G:G", 24)
+    sheet.put("G8:J8", "Test data: long models", "Years", "Vol", "Rate", style="heading")
+    months = range(1, 13)
+    sheet.put("H9:H20", *(round(month / 12, 10) for month in months), style="fine left")
+    sheet.put("I9:I20", *(round(0.2 + month / 700, 10) for month in months), style="percent left")
+    sheet.put("J9:J11", 0.03, 0.02, 0.04, style="percent left")
+    curve = call("DC_CURVE", sheet["H9:H20"], sheet["I9:I20"])
+    one, two = call("DC_BS", curve, sheet["J9"]), call("DC_BS", curve, sheet["J10:J11"])
+    sheet.formula("G9", Formula(one.text, _NOT_RUN), "")
+    sheet.formula("G10:G11", Formula(two.text, [[_NOT_RUN]] * 2), "")
+    in_a_cell, in_a_range = Formula("G9", one.value), Formula("G10:G11", two.value)
+    yield _Check("DC_BS", "Long text: its length in a cell", call("LEN", in_a_cell))
+    ways = {
+        "nested": one,
+        "through a cell": in_a_cell,
+        "an array of models": two,
+        "a range of models": in_a_range,
+    }
+    for way, models in ways.items():
+        prices = call("DC_PRICE", models, 100, 100, 1, "put", "european")
+        yield _Check("DC_PRICE", f"Long text: {way}", call("SUM", prices) if len(prices.rows) > 1 else prices)
 
 
 def _write(sheet: Sheet, row: int, check: _Check) -> None:
@@ -93,10 +151,10 @@ def _write(sheet: Sheet, row: int, check: _Check) -> None:
     sheet.put(f"A{row}", check.function)
     sheet.put(f"C{row}", check.subject)
     sheet.put(expected, value, style=style)
-    volatile = Formula(f"IF(NOW()>0,{check.formula.text})", _NOT_RUN)
-    sheet.formula(f"{result}:{result}", volatile, style)
+    sheet.formula(result, Formula(check.formula.text, _NOT_RUN), style)
     if isinstance(value, str):
         agrees = f"EXACT({result},{expected})"
     else:
-        agrees = f"AND(ISNUMBER({result}),ABS({result}-{expected})<={_TOLERANCE:f}*MAX(1,ABS({expected})))"
-    sheet.formula(f"B{row}", Formula(f'IF(IFERROR({agrees},FALSE),"PASS","FAIL")', _NOT_RUN), "bold")
+        room = f"{check.tolerance:g}" if check.tolerance else f"{_TOLERANCE:g}*MAX(1,ABS({expected}))"
+        agrees = f"AND(ISNUMBER({result}),ABS({result}-{expected})<={room})"
+    sheet.formula(f"B{row}", _verdict(f"IFERROR({agrees},FALSE)"), "bold")

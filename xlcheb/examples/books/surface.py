@@ -8,14 +8,14 @@ RANK = 4
 
 _STRIKES = (80, 85, 90, 95, 100, 105, 110)
 _YEARS = (0.25, 0.5, 1, 2)
-_TOPS = (17, 25, 33)  # The first row of each model's tables.
+_TOPS = (19, 29, 39)  # The first row of each model's tables.
+_STRIKE_CELLS, _YEAR_CELLS = "B21:J21", "A22:A27"  # Two of each are spare.
 
 
 def fill(sheet: Sheet) -> None:
-    sheet.put("A2", "Change any blue cell.", style="note")
-    sheet.page.set_column("B:H", 10)
-    sheet.page.set_column("I:I", 3)
-    sheet.page.set_column("J:P", 9)
+    sheet.page.set_column("B:J", 9.5)
+    sheet.page.set_column("K:K", 3)
+    sheet.page.set_column("L:T", 8)
     sheet.put("A4:B4", "Market", style="heading")
     sheet.put("A5:A7", "Spot", "Rate", "Yield")
     sheet.put("B5", 100, style="input amount")
@@ -31,6 +31,16 @@ def fill(sheet: Sheet) -> None:
     sheet.put("D11:D12", "Sigma", "Beta")
     sheet.put("F11:F12", 2.5, 1, style="input amount")
 
+    sheet.notes(
+        "A14:A17",
+        "B22, B32 and B42 each hold one DC_PRICE: a row of strikes and a column of expiries give a surface.",
+        "L22, L32 and L42 each hold one DC_IMPLIED_VOL for a whole surface.",
+        "Type more strikes and expiries in the empty blue cells.",
+        "For a larger surface, give a formula longer ranges, with empty cells to spill into.",
+    )
+    sheet.put(_STRIKE_CELLS, *_STRIKES, style="input amount")
+    sheet.put(_YEAR_CELLS, *_YEARS, style="input amount")
+
     rate, dividend_yield = sheet["B6"], sheet["B7"]
     jumps = (sheet["F6"], sheet["F7"], sheet["F8"])
     models = {
@@ -39,42 +49,25 @@ def fill(sheet: Sheet) -> None:
         "CEV": call("DC_CEV", sheet["F11"], sheet["F12"], rate, dividend_yield),
     }
     smiles = {name: _tables(sheet, top, name, models[name]) for top, name in zip(_TOPS, models, strict=True)}
-    sheet.put(
-        "A14", "A large surface is faster as one formula on ranges, which spills in Excel 365:", style="note"
-    )
-    sheet.put("A15", "=DC_PRICE(B18, B5, B19:H19, A20:A23)")
-    sheet.chart(
-        "J1",
-        "Implied vol at the first expiry",
-        "B19:H19",
-        smiles,
-        axis="Strike",
-        numbers="0%",
-        size=(476, 320),
-    )
+    title = "Implied vol at the first expiry"
+    sheet.chart("L3", title, _STRIKE_CELLS, smiles, axis="Strike", numbers="0%", size=(540, 310))
 
 
 def _tables(sheet: Sheet, top: int, name: str, model: Formula) -> str:
     """Prices on the left and their vols on the right. Returns the range of the first expiry's vols."""
-    sheet.put(f"A{top}:H{top}", f"{name}: price", style="heading")
-    sheet.put(f"J{top}:P{top}", f"{name}: the Black-Scholes vol of that price", style="heading")
+    sheet.put(f"A{top}:J{top}", f"{name}: price", style="heading")
+    sheet.put(f"L{top}:T{top}", f"{name}: the Black-Scholes vol of that price", style="heading")
     sheet.put(f"A{top + 1}", "Model")
     sheet.formula(f"B{top + 1}", model, "")
-    header, columns = top + 2, list(zip("BCDEFGH", "JKLMNOP", strict=True))
+    strikes, years = sheet[_STRIKE_CELLS], sheet[_YEAR_CELLS]
+    header, first, last = top + 2, top + 3, top + 2 + len(years.rows)
     sheet.put(f"A{header}", "Years \\ Strike", style="bold right")
-    if top == _TOPS[0]:
-        sheet.put("B19:H19", *_STRIKES, style="input amount")
-        sheet.put("A20:A23", *_YEARS, style="input amount")
-    else:
-        for left, _ in columns:
-            sheet.formula(f"{left}{header}", sheet[f"{left}$19"], "bold amount")
-        for down in range(1, len(_YEARS) + 1):
-            sheet.formula(f"A{header + down}", sheet[f"$A{19 + down}"], "bold amount")
-    for left, right in columns:
-        sheet.formula(f"{right}{header}", sheet[f"{left}${header}"], "bold amount")
-        for row in range(header + 1, header + 1 + len(_YEARS)):
-            option = (sheet["B5"], sheet[f"{left}${header}"], sheet[f"$A{row}"])
-            sheet.formula(f"{left}{row}", call("DC_PRICE", sheet[f"B{top + 1}"], *option))
-            vol = call("DC_IMPLIED_VOL", sheet[f"{left}${row}"], sheet["B18"], *option)
-            sheet.formula(f"{right}{row}", vol, "percent")
-    return f"J{header + 1}:P{header + 1}"
+    if top != _TOPS[0]:
+        sheet.formula(f"B{header}:J{header}", strikes, "axis")
+        sheet.formula(f"A{first}:A{last}", years, "axis")
+    sheet.formula(f"L{header}:T{header}", strikes, "axis")
+    option, prices = (sheet["B5"], strikes, years), f"B{first}:J{last}"
+    sheet.formula(prices, call("DC_PRICE", sheet[f"B{top + 1}"], *option))
+    vols = call("DC_IMPLIED_VOL", sheet[prices], sheet[f"B{_TOPS[0] + 1}"], *option)
+    sheet.formula(f"L{first}:T{last}", vols, "percent")
+    return f"L{first}:T{first}"
