@@ -17,10 +17,10 @@ if exist "%HERE%python" goto busy
 rem The record stays beside the user's workbooks, so that the folder can be installed into again.
 if exist "%HERE%workbooks" echo Your own workbooks stay in "%HERE%workbooks".
 if not exist "%HERE%workbooks" del "%HERE%xlcheb-install.json"
-echo xlcheb is removed.
+echo xlcheb is removed, with its Python. To be rid of the cache too, delete "%LOCALAPPDATA%\xlcheb".
 pause
-rem cmd reads a batch file line by line. A goto without a label leaves the file, and this line still ends.
-(goto) 2>nul & del "%HERE%uninstall.cmd" & rmdir "%HERE%" 2>nul & cmd /d /c exit 0
+rem cmd reads a batch file line by line, so it must end on the line that deletes this file.
+del "%HERE%uninstall.cmd" & rmdir "%HERE%" 2>nul & exit 0
 
 :busy
 echo Some files are in use. Close every xlcheb command, then delete "%HERE%python" by hand.
