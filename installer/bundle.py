@@ -20,7 +20,7 @@ def main() -> None:
         "-o", "--output", type=Path, metavar="FILE", help="the default is dist/xlcheb-VERSION-windows.zip"
     )
     parser.add_argument(
-        "--test-wheels", type=Path, metavar="FOLDER", help="also put pytest and hypothesis for Windows there"
+        "--test-wheels", type=Path, metavar="FOLDER", help="also put the tests' libraries for Windows there"
     )
     parser.add_argument("--has-tools", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()

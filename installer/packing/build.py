@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from packing import conda, licences, runtime, wheels
 from xlcheb_setup import sums
 
-_TEST_LIBRARIES = ("pytest", "hypothesis")
+_TEST_LIBRARIES = ("pytest", "hypothesis", "QuantLib")
 _LITTER = shutil.ignore_patterns("__pycache__", "~$*")
 
 

@@ -1,7 +1,6 @@
 """What the zip's install.cmd does. Its one optional argument is the folder to install into.
 
-It exits with 0 if the add-in is set up, with 2 if the files are installed but Excel is not ready for the
-add-in, and with 1 if nothing was installed.
+It exits with 1 if nothing was installed, and otherwise with the code of `xlcheb install`.
 """
 
 import os
@@ -16,7 +15,8 @@ from . import SetupError, destination, record, sums, swap
 from .addin import restored_on_failure
 from .examples import place_examples
 
-EXCEL_NOT_READY = 2  # The exit code of `xlcheb install` if Excel is open or has never run.
+# Exit codes of `xlcheb install`: all is well; Excel is open or has never run; a security rule blocks it.
+READY, EXCEL_NOT_READY, BLOCKED = 0, 2, 3
 _COMMANDS = "python/Lib/site-packages/xlcheb_setup/commands"
 
 
@@ -29,21 +29,23 @@ def main(arguments: list[str]) -> int:
         given = arguments[0].rstrip('"') if arguments else Path(os.environ["LOCALAPPDATA"], "Programs/xlcheb")
         folder, source = Path(os.path.abspath(given)), Path(sys.prefix).parent
         destination.check_path(folder, source, "mbcs")
-        ready = install(source, folder, Path(os.environ["APPDATA"], "Microsoft/AddIns/xlcheb.xlam"))
+        code = install(source, folder, Path(os.environ["APPDATA"], "Microsoft/AddIns/xlcheb.xlam"))
     except (SetupError, OSError, KeyboardInterrupt) as error:
         print(f"\nxlcheb was not installed. {str(error) or 'The installer was interrupted.'}")
         return 1
-    if not ready:
+    if code == EXCEL_NOT_READY:
         print("\nThe files are installed, but the add-in is not. Do as the message above says about Excel,")
         print(f"and then double-click {folder / 'finish.cmd'}")
-        return EXCEL_NOT_READY
-    print(f"\nxlcheb is installed in {folder}. You can delete the zip and what you extracted from it.")
-    _open_in_excel(folder / "workbooks" / "pricer.xlsx")
-    return 0
+    elif code == BLOCKED:
+        print(f"\nxlcheb is installed in {folder}. It will work once the setting above is changed.")
+    else:
+        print(f"\nxlcheb is installed in {folder}. You can delete the zip and what you extracted from it.")
+        _open_in_excel(folder / "workbooks" / "pricer.xlsx")
+    return code
 
 
-def install(source: Path, folder: Path, addin: Path) -> bool:
-    """Installs or upgrades from the extracted zip. Returns whether the add-in, `addin`, is set up too."""
+def install(source: Path, folder: Path, addin: Path) -> int:
+    """Installs or upgrades from the extracted zip. Returns the code of setting `addin` up."""
     earlier = destination.claim(folder)
     with destination.locked(folder):
         destination.refuse_if_in_use(folder)
@@ -61,14 +63,14 @@ def install(source: Path, folder: Path, addin: Path) -> bool:
             _step(3, f"Installing xlcheb {version} and its libraries")
             _install_wheels(wheels, folder)
             _step(4, "Compiling the kernels and setting the add-in up, which takes a few minutes")
-            ready = _set_addin_up(folder)
+            code = _set_addin_up(folder)
             # The old add-in would go on loading, and would call a program that it was not built for.
-            if not ready and earlier.version and addin.exists():
+            if code == EXCEL_NOT_READY and earlier.version and addin.exists():
                 raise SetupError("Do as the message above says about Excel, then run install.cmd again.")
             examples = [source / name for name in names if name.startswith("workbooks/")]
             shipped = place_examples(examples, folder / "workbooks", earlier.workbooks)
         record.write_record(folder, record.Record(version, shipped))
-    return ready
+    return code
 
 
 def run_python(folder: Path, *arguments: object) -> int:
@@ -100,11 +102,11 @@ def _install_wheels(wheels: list[Path], folder: Path) -> None:
         )
 
 
-def _set_addin_up(folder: Path) -> bool:
+def _set_addin_up(folder: Path) -> int:
     code = run_python(folder, "-m", "xlcheb", "install")
-    if code not in (0, EXCEL_NOT_READY):
+    if code not in (READY, EXCEL_NOT_READY, BLOCKED):
         raise SetupError(f"Its check gave code {code}, so all is as it was. Mend the fault above, and retry.")
-    return code == 0
+    return code
 
 
 def _wheel(name: str, wheels: list[Path]) -> Path:

@@ -1,5 +1,8 @@
 """A stand-in for Windows and its registry."""
 
+from contextlib import nullcontext
+
+from xlcheb.addin import server
 from xlcheb.addin.sources import xlwings_version
 
 EXCEL = r"Software\Microsoft\Office\16.0\Excel"
@@ -28,5 +31,11 @@ class StandIn:
     def write_value(self, key, name, value):
         self.keys.setdefault(key, {})[name] = value
 
+    def copy_value(self, key, name, to):
+        self.keys[key][to] = self.keys[key][name]
+
     def delete_value(self, key, name):
         del self.keys[key][name]
+
+    def link(self):
+        return nullcontext(lambda procedure, *arguments: getattr(server, procedure)(*arguments))

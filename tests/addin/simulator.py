@@ -1,18 +1,15 @@
-"""Runs the built add-in's VBA in pyOpenVBA, against xlwings' own server class and the real Python side.
+"""Runs the built add-in's VBA in pyOpenVBA, against the real Python side.
 
-What pyOpenVBA lacks is supplied here: the two DLL calls, pywin32's conversion of values, a few members
+What pyOpenVBA lacks is supplied here: the DLL calls, pywin32's conversion of values, a few members
 of Application, and cells that call VBA functions.
 """
 
-import ast
 import dataclasses
 import datetime
 import decimal
 import functools
 import re
 import time
-from importlib import metadata
-from types import SimpleNamespace
 
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import Application, ExcelApplication, Workbook, _evaluate, _worksheet_functions
@@ -22,7 +19,7 @@ from pyopenvba.formula._calc.nodes import Missing
 from pyopenvba.formula._calc.values import Reference
 from pyopenvba.interpreter import _runtime
 from pyopenvba.interpreter._intrinsics import INTRINSICS
-from pyopenvba.interpreter._objects import MemberSpec, VBAObject, method
+from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
 from pyopenvba.interpreter._values import (
     EMPTY,
     MISSING,
@@ -34,11 +31,12 @@ from pyopenvba.interpreter._values import (
     VBAInt,
 )
 
+from xlcheb.addin import server
 from xlcheb.worksheet.catalog import FUNCTIONS
 
 PYTHON = r"C:\Users\Zoë O'Neil\xl cheb\.venv\Scripts\python.exe"
 
-# Stands where the Declare statements did.
+# Stands where the Declare statements did. A string goes by reference, in place of its StrPtr.
 DLL_MODULE = """
 Public Dll As Object
 Public Sub UseDll(standIn)
@@ -47,17 +45,23 @@ End Sub
 Public Function LoadLibraryW(fileName)
     LoadLibraryW = Dll.Load(fileName)
 End Function
+Public Function GetCurrentDirectoryW(size, buffer)
+    buffer = Dll.GetFolder()
+    GetCurrentDirectoryW = Len(buffer)
+End Function
+Public Function SetCurrentDirectoryW(folder)
+    Dll.SetFolder folder
+End Function
+Public Function GetEnvironmentVariableW(variable, buffer, size)
+    buffer = Dll.GetVariable(variable)
+    GetEnvironmentVariableW = Len(buffer)
+End Function
+Public Function SetEnvironmentVariableW(variable, value)
+    Dll.SetVariable variable, value
+End Function
 Public Function XLPyDLLActivateAuto(result, commandLine, activation)
-    XLPyDLLActivateAuto = 0
-    Dll.Enter
-    If activation = -1 Then
-        Dll.Finish
-    ElseIf Dll.Refusal() <> "" Then
-        result = Dll.Refusal()
-        XLPyDLLActivateAuto = &H80004005
-    Else
-        Set result = Dll.Activate(commandLine)
-    End If
+    XLPyDLLActivateAuto = Dll.Activate(commandLine, activation)
+    If IsObject(Dll.Result()) Then Set result = Dll.Result() Else result = Dll.Result()
 End Function
 """
 
@@ -70,24 +74,6 @@ parse_once = functools.cache(_runtime.parse_module)
 def modules_of(addin):
     with ExcelFile(addin) as book:
         return {name: source for name, source in book.vba_modules().items() if name != "Sheet1"}
-
-
-class Wrapped(VBAObject):
-    """A Python object that VBA holds by reference."""
-
-    def __init__(self, inner):
-        self.inner = inner
-
-
-def xlwings_server():
-    """xlwings' XLPython, taken from the installed source: its module imports only on Windows."""
-    source = metadata.distribution("xlwings").locate_file("xlwings/com_server.py").read_text("utf-8")
-    wanted = {"XLPython", "XLPythonObject", "FromVariant", "ToVariant"}
-    body = [node for node in ast.parse(source).body if getattr(node, "name", None) in wanted]
-    util = SimpleNamespace(wrap=Wrapped, unwrap=lambda wrapped: wrapped.inner)
-    names = {"win32com": SimpleNamespace(server=SimpleNamespace(util=util)), "PyIDispatch": None}
-    exec(compile(ast.Module(body, []), "com_server.py", "exec"), names)
-    return names["XLPython"]
 
 
 def to_python(value):
@@ -103,7 +89,7 @@ def to_python(value):
         return value.to_datetime().replace(tzinfo=datetime.UTC)
     if isinstance(value, VBACurrency):
         return decimal.Decimal(value)
-    assert value is EMPTY or isinstance(value, Wrapped | str | int | float), f"{value!r} must not cross COM"
+    assert value is EMPTY or isinstance(value, str | int | float), f"{value!r} must not cross COM"
     return None if value is EMPTY else int(value) if isinstance(value, VBAInt) else value
 
 
@@ -116,40 +102,42 @@ def to_vba(value):
         )
     if type(value) is int:
         return VBAInt(value, "Long")
-    assert isinstance(value, Wrapped) or type(value) in (str, float, bool), f"{value!r} must not cross COM"
+    assert type(value) in (str, float, bool), f"{value!r} must not cross COM"
     return value
 
 
 class Process(VBAObject):
     """The COM server of one Python process."""
 
-    def __init__(self, server):
-        self.server = server
+    def __init__(self):
         self.alive = True
+        self.fault = None  # The number of the COM error that the next call raises.
         self.calls = []
 
-    def vba_get(self, name, args=(), named=None):
+    @member(default=True)
+    def Value(self, procedure, arguments):
         if not self.alive:
             raise VBARuntimeError(462, "The remote server machine does not exist or is unavailable")
-        assert name in self.server._public_methods_
-        arguments = [to_python(argument) for argument in args]
-        if name == "Call":
-            self.calls.append(arguments[1:])
-        return to_vba(getattr(self.server, name)(*arguments))
+        if fault := self.fault:
+            self.fault = None
+            raise VBARuntimeError(fault, "Automation error")
+        self.calls.append([procedure, to_python(arguments)])
+        return to_vba(getattr(server, procedure)(*to_python(arguments)))
 
 
 class Dll(VBAObject):
-    """Like xlwings' DLL, it hands out the process that it knows until it is told to end it."""
-
-    server_class = xlwings_server()
+    """xlwings' DLL, which keeps a process for each command line, and Excel's folder and environment."""
 
     def __init__(self):
         self.folder = PYTHON.removesuffix(r"\Scripts\python.exe")
+        self.current_folder = r"C:\Trades"
+        self.environment = {"LOCALAPPDATA": r"C:\Users\Ann\AppData\Local"}
         self.refusal = ""
-        self.process = None
+        self.process = self.inherited = None
         self.commands = []
         self.looked_for = []
         self.is_loaded = self.was_searched_for = False
+        self.python_exists = True
 
     @method
     def Load(self, path):
@@ -159,36 +147,53 @@ class Dll(VBAObject):
         return VBAInt(int(found), "Long")
 
     @method
-    def Enter(self):
-        """Windows searches its folders, the current one too, for a DLL that is not loaded."""
+    def Activate(self, command, activation):
+        # Windows searches its folders, the current one too, for a DLL that is not loaded.
         self.was_searched_for |= not self.is_loaded
-
-    @method
-    def Refusal(self):
-        return self.refusal
-
-    @method
-    def Activate(self, command):
-        if self.process is None:
-            self.process = Process(self.server_class())
+        if activation == -1:
+            self.process = None if command in self.commands[-1:] else self.process
+        elif not self.refusal:
+            assert self.process is None, "the last process was never ended"
+            self.process, self.inherited = Process(), (self.current_folder, dict(self.environment))
             self.commands.append(command)
-        return self.process
+        return VBAInt(-bool(self.refusal), "Long")
 
     @method
-    def Finish(self):
-        self.process = None
+    def Result(self):
+        return self.refusal or self.process or ""
+
+    @method
+    def GetFolder(self):
+        return self.current_folder
+
+    @method
+    def SetFolder(self, folder):
+        self.current_folder = folder
+
+    @method
+    def GetVariable(self, name):
+        return self.environment.get(name, "")
+
+    @method
+    def SetVariable(self, name, value):
+        if isinstance(value, str):
+            self.environment[name] = value
+        else:
+            del self.environment[name]
 
 
 class Excel:
     """One Excel with the add-in loaded, and a workbook."""
 
-    def __init__(self, addin, patch, workbook=None, bits=64):
+    def __init__(self, addin, patch, workbook=None, bits=64, dll=None):
         self.app = ExcelApplication.open(workbook) if workbook else ExcelApplication()
         if not workbook:
             self.app.add_workbook()
         self.sheet = self.app.sheet(1)
-        self.dll = Dll()
-        self.in_wizard = self.counts_from_1904 = self.is_starting = False
+        self.dll = dll or Dll()
+        self.in_wizard = self.counts_from_1904 = self.is_starting = self.refuses_addins = False
+        self.is_addin = True
+        self.properties = {}  # The custom ones, which all workbooks share here.
         self.timers = []
         self.opened = []
         self.help = {}
@@ -199,6 +204,7 @@ class Excel:
         self.app.workbook.code_name = "ThisWorkbook"
         for name, source in modules_of(addin).items():
             source = re.sub(r"(?m)^ *Private Declare .*$", "", source).replace("Win64", str(bits == 64))
+            source = re.sub(r"StrPtr\((\w+)\)", r"\1", source)
             source = source.replace("WithEvents ", "")  # pyOpenVBA has no events; tests call the handlers.
             self.app.add_module(source, name=name, kind="document" if name == "ThisWorkbook" else "standard")
         self.app.add_module(DLL_MODULE, name="StandIn")
@@ -228,6 +234,20 @@ class Excel:
 
         patch.setitem(members, "formula", dataclasses.replace(spec, getter=formula))
 
+    def leave_uncalculated(self, patch):
+        """As in the middle of a calculation: each cell with a formula reads as Empty."""
+        members = type(self.range("A1"))._vba_members
+        spec = members["value2"]
+
+        def value(cells, *arguments):
+            found, formulas = spec.getter(cells, *arguments), cells.vba_get("Formula")
+            if not isinstance(found, VBAArray):
+                return EMPTY if formulas.startswith("=") else found
+            pairs = zip(found.items, formulas.items, strict=True)
+            return VBAArray(found.bounds, items=[EMPTY if text.startswith("=") else v for v, text in pairs])
+
+        patch.setitem(members, "value2", dataclasses.replace(spec, getter=value))
+
     def press(self, button):
         self.app.run(f"Xlcheb{button}", NOTHING)
 
@@ -256,9 +276,31 @@ class Excel:
             (self.timers.remove if schedule is False else self.timers.append)((when.to_datetime(), macro))
 
         def macro_options(_, macro, description, category, arguments):
-            if self.is_starting:
+            if self.is_starting or (self.refuses_addins and self.is_addin):
                 raise VBARuntimeError(1004, "Cannot edit a macro on a hidden workbook.")
             self.help[macro.partition("!")[2]] = (description, to_python(arguments))
+
+        def set_is_addin(_, value):
+            self.is_addin = value
+
+        def environ(interpreter, args, named):
+            """VBA's own is narrow."""
+            entries = [f"{name}={value}" for name, value in self.dll.environment.items()]
+            return [*entries, ""][int(args[0]) - 1].encode("ascii", "replace").decode()
+
+        def attributes(interpreter, args, named):
+            if not self.dll.python_exists:
+                raise VBARuntimeError(53, "File not found")
+            return VBAInt(0, "Long")
+
+        def custom_property(_, name):
+            if name not in self.properties:
+                raise VBARuntimeError(5, "Invalid procedure call or argument")
+            found = VBAObject()
+            found.vba_get = lambda part, *_: (
+                self.properties.pop if part == "Delete" else self.properties.get
+            )(name)
+            return found
 
         def no_caller(_):
             return VBAErrorValue(2023)
@@ -282,13 +324,18 @@ class Excel:
             (Application, "CommandBars", lambda *_: toolbar, ("Index",)),
             (workbooks, "Open", open_workbook, ("Filename",)),
             (Workbook, "FollowHyperlink", lambda _, address: self.opened.append(address), ("Address",)),
+            (Workbook, "CustomDocumentProperties", custom_property, ("Index",)),
             (Application, "Caller", no_caller, ()),
             (Workbook, "Date1904", lambda _: self.counts_from_1904, ()),
         ]
         for owner, name, getter, parameters in members:
             spec = MemberSpec(name, "method", getter, parameters=parameters)
             patch.setitem(owner._vba_members, name.lower(), spec)
-        patch.setitem(INTRINSICS, "strptr", lambda interpreter, args, named: args[0])
+        patch.setitem(
+            Workbook._vba_members, "isaddin", MemberSpec("IsAddin", "property", setter=set_is_addin)
+        )
+        patch.setitem(INTRINSICS, "environ", environ)
+        patch.setitem(INTRINSICS, "getattr", attributes)
 
     def _let_cells_call(self, name, patch):
         def argument(context, node):

@@ -4,10 +4,12 @@ import re
 import subprocess
 import sys
 import zipfile
+from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
 from pyopenvba import ExcelFile
+from pyopenvba.cfb import CFB
 from pyvbaanalysis import ConditionalCompilationEnvironment, ModuleInput, ModuleSymbolKind, analyze_project
 
 from tests.addin.simulator import Excel
@@ -19,6 +21,19 @@ from xlcheb.worksheet.catalog import FUNCTIONS, HELP_LIMIT
 def test_it_is_an_addin(addin):
     with zipfile.ZipFile(addin) as package:
         assert b"vnd.ms-excel.addin.macroEnabled.main" in package.read("[Content_Types].xml")
+
+
+def test_it_holds_no_compiled_code_of_another_excel(addin):
+    with zipfile.ZipFile(addin) as package:
+        project = CFB.from_bytes(package.read("xl/vbaProject.bin"))
+    assert project.get_stream_in_storage("VBA", "_VBA_PROJECT").hex(" ") == "cc 61 ff ff 00 01 00"
+
+
+def test_the_tips_beside_it_name_every_argument(addin):
+    functions = ElementTree.parse(addin.with_name("xlcheb.intellisense.xml")).findall(".//{*}Function")
+    tips = {function.get("Name"): [argument.get("Name") for argument in function] for function in functions}
+    assert list(tips) == [function.name for function in FUNCTIONS]
+    assert tips["DC_BS"][:3] == ["vol", "rate", "[yield]"]
 
 
 def findings(modules, bits=64, only=None):
@@ -39,8 +54,8 @@ def test_a_linter_finds_nothing_in_either_bitness(modules):
 @pytest.mark.parametrize(
     ("module", "right", "wrong", "bits"),
     [
-        ("Bridge", "PtrSafe Function LoadLibraryW", "Function LoadLibraryW", 64),
-        ("Bridge", 'DLL_NAME As String = "xlwings32', 'DLL As String = "xlwings32', 32),
+        ("Launch", "PtrSafe Function LoadLibraryW", "Function LoadLibraryW", 64),
+        ("Launch", 'DLL_NAME As String = "xlwings32', 'DLL As String = "xlwings32', 32),
         ("Status", "Application.StatusBar", "Aplication.StatusBar", 64),
         ("Formulas", "type_", "type", 64),
     ],
@@ -81,7 +96,7 @@ def test_the_command_says_where_the_addin_is(tmp_path):
     target = tmp_path / "é é.xlam"
     result = CliRunner().invoke(main, ["addin", "-o", str(target)])
     assert result.exit_code == 0 and str(target.resolve()) in result.output
-    assert list(target.parent.iterdir()) == [target]
+    assert set(target.parent.iterdir()) == {target, tmp_path / "é é.intellisense.xml"}
 
 
 def test_the_command_writes_the_examples_on_request(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 
 from xlcheb import cache, udfs
 from xlcheb.addin import server
-from xlcheb.addin.formula_text import without_paths
+from xlcheb.addin.formula_text import without_needless_intersections, without_paths
 from xlcheb.addin.sources import ribbon
 from xlcheb.worksheet.catalog import FUNCTIONS
 
@@ -19,10 +19,10 @@ YES, NO = 6, 7
 @pytest.mark.parametrize("button", [button for button in BUTTONS if button != "Cancel"])
 def test_without_python_a_button_shows_the_cause_and_changes_nothing(excel, button):
     excel.dll.refusal = "Could not create Python process."
-    excel.fill(A1="=DC_BS(0.2,0.1)", B1=1)
+    excel.fill(A1="=DC_CURVE(1,0.1)", B1=1)
     excel.press(button)
-    assert excel.dll.refusal in excel.said and "xlcheb install" in excel.said
-    assert excel.timers == [] and excel.range("A1").vba_get("Formula") == "=DC_BS(0.2,0.1)"
+    assert excel.dll.refusal in excel.said and "Send this to IT" in excel.said
+    assert excel.timers == [] and excel.range("A1").vba_get("Formula") == "=DC_CURVE(1,0.1)"
 
 
 @pytest.mark.parametrize(
@@ -63,6 +63,45 @@ def test_repair_mends_formulas_and_arrays_and_leaves_text(excel):
     assert excel.app.evaluate("Application.Calculation = xlCalculationAutomatic")
 
 
+@pytest.mark.parametrize(
+    ("formula", "mended"),
+    [
+        ("=@DC_PRICE(@DC_BS($B$1,4%),'My data'!A1*1.1,[@K],TODAY()+30,,,A18:B25)", True),
+        ('=2*@dc_delta("bs(vol=0.2, rate=0)",100,90,1)&"@DC_BS(1,2)"', False),
+        ("=@DC_PRICE(B1,100,A1:A9,1)", None),
+        ("=@DC_PRICE(B1,100,Strikes,1)", None),
+        ("=@DC_PRICE(B1,100,A1#,1)", None),
+        ("=@DC_PRICE(DC_BS(A1:A9,0),100,LOG10(A1),1)", None),
+        ("=@DC_GREEKS(B1,100,90,1)", None),
+    ],
+)
+def test_an_at_sign_goes_only_where_no_value_can_change(formula, mended):
+    expected = (
+        formula if mended is None else formula.replace("@DC", "DC") if mended else formula.replace("@d", "d")
+    )
+    assert without_needless_intersections(formula) == expected
+
+
+@pytest.mark.parametrize(
+    ("mark", "entered", "kept"), [("1 once", True, False), ("1 always", True, True), ("2 once", False, True)]
+)
+def test_a_marked_workbook_is_repaired_however_it_is_opened(excel, mark, entered, kept):
+    excel.fill(A1=f"={THEIRS}DC_BS(0.2,0.1)")
+    excel.app.run("ThisWorkbook.host_WorkbookOpen", excel.app.workbook)
+    assert THEIRS in excel.range("A1").vba_get("Formula")
+    excel.properties["xlcheb"] = mark
+    excel.app.run("ThisWorkbook.host_WorkbookOpen", excel.app.workbook)
+    assert (excel.range("A1").vba_get("Formula") == "=DC_BS(0.2,0.1)") == entered
+    assert bool(excel.properties) == kept and excel.app.dialogs == []
+
+
+def test_a_mark_waits_until_python_answers(excel):
+    excel.fill(A1=f"={THEIRS}DC_BS(0.2,0.1)")
+    excel.properties["xlcheb"], excel.dll.refusal = "1 once", "No."
+    excel.app.run("ThisWorkbook.Workbook_Open")
+    assert excel.properties and THEIRS in excel.range("A1").vba_get("Formula")
+
+
 def test_repair_names_a_cell_that_it_may_not_change(excel):
     excel.fill(B2=f"={THEIRS}DC_BS(0.2,0.1)")
     excel.sheet.sheet.vba_get("Protect")
@@ -81,7 +120,8 @@ def test_a_sheet_that_hides_its_formulas_stops_no_button(excel, monkeypatch):
     excel.press("Repair")
     assert "again: 1. Left as they were: 1" in excel.said and f"sheet {excel.sheet.name}" in excel.said
     excel.press("Precompute")
-    assert "0 of 1 calls" in excel.status and server._job._skipped == 1
+    excel.wait()
+    assert "1 of 1 calls. Formulas or sheets that could not be read: 1" in excel.status
 
 
 def test_the_cache_is_cleared_only_on_yes(excel, tmp_path, monkeypatch):
@@ -98,7 +138,7 @@ def test_the_cache_is_cleared_only_on_yes(excel, tmp_path, monkeypatch):
 def test_restart_ends_the_worker_and_starts_another_python(excel):
     excel.fill(A1="=DC_PRICE(DC_BS(0.2,0.1),42,40,0.5)")
     excel.press("Precompute")
-    first, worker = excel.dll.process, server._job._process
+    first, worker = excel.dll.process, server._task._process
     excel.press("Restart")
     assert worker.returncode is not None and excel.dll.process not in (None, first)
     assert "restarted" in excel.status
@@ -106,7 +146,7 @@ def test_restart_ends_the_worker_and_starts_another_python(excel):
 
 def test_restart_does_not_wait_after_a_failed_start(excel):
     excel.dll.refusal = "No."
-    excel.evaluate("=DC_BS(0.2,0.1)")
+    excel.evaluate("=DC_CURVE(1,0.1)")
     excel.dll.refusal = ""
     excel.press("Restart")
     assert "restarted" in excel.status and excel.app.dialogs == []

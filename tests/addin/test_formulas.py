@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import random
 
 import pytest
 import QuantLib as ql
@@ -124,6 +125,61 @@ def test_the_wizard_previews_one_option_but_prices_no_range(excel):
     assert excel.evaluate(formula(strike="A1:A2")) == NA
     assert excel.dll.process is None
     assert excel.evaluate(formula(strike="A1")) == european(42.0, 40.0)
+
+
+def test_the_wizard_previews_one_option_with_its_dividends_and_labelled_model(excel):
+    excel.in_wizard = True
+    excel.fill(A1=0.2, B1=1, A2=0.4, B2=1, D1="model", E1="bs", D2="vol", E2=0.2, D3="rate", E3=0.1)
+    expected = udfs.DC_PRICE(MODEL, 42, 40, 0.5, None, None, [[0.2, 1], [0.4, 1]])
+    assert excel.evaluate("=DC_PRICE(D1:E3,42,40,0.5,,,A1:B2)") == expected
+    assert excel.evaluate("=DC_PRICE(D1:D3,42,40,0.5)") == NA
+
+
+@pytest.mark.parametrize("cells", ["A1", "A1:A3"])
+def test_an_uncalculated_input_costs_no_trip_and_is_not_taken_for_a_default(excel, monkeypatch, cells):
+    excel.fill(A1="=0.01+0.01", A3=0.03)
+    call = f'=DC_PRICE(DC_BS(0.2,0.1,{cells}),42,40,0.5,,"european")'
+    with monkeypatch.context() as patch:
+        excel.leave_uncalculated(patch)
+        assert (
+            excel.evaluate(f"=DC_BS(0.2,0.1,{cells})") == NA and excel.evaluate(formula(strike=cells)) == NA
+        )
+        assert excel.dll.process is None
+    assert "#" not in str(excel.evaluate(call)) and "Error" not in str(excel.evaluate(call))
+
+
+def test_a_nested_model_costs_no_trip(excel):
+    excel.fill(A1="=0.1+0.2")
+    price = excel.evaluate('=DC_PRICE(DC_BS(A1,0.1),42,40,0.5,,"european")')
+    assert price == udfs.DC_PRICE(udfs.DC_BS(0.1 + 0.2, 0.1), 42, 40, 0.5, None, "european")
+    assert len(excel.dll.process.calls) == 1
+
+
+def test_the_addin_writes_a_models_text_as_python_does(excel):
+    draw = random.Random(5)
+    sizes = [round(10 ** draw.uniform(-4, 6), draw.randrange(4, 22)) for _ in range(600)]
+    sizes += [
+        math.nextafter(base**power, side)
+        for base in (2.0, 10.0)
+        for power in range(-3, 6)
+        for side in (0, 1e9)
+    ]
+    for size in [*sizes, *(2.0**-power for power in range(14)), 1 + 2**-17, 1e-4, 1e6]:
+        numbers = size, 1.5, -min(size, 0.5)
+        assert excel.app.run("DC_CEV", *numbers) == udfs.DC_CEV(*numbers)
+    for name in ("DC_BS", "DC_MERTON", "DC_HESTON", "DC_BS2"):
+        assert excel.app.run(name, *BY_NAME[name].example) == getattr(udfs, name)(*BY_NAME[name].example)
+    assert excel.dll.process is None
+    for numbers in ((0.0, 0.1), (1e-5, 0.1), ("20%", 0.1), (0.2, -1.0)):
+        assert excel.app.run("DC_BS", *numbers) == udfs.DC_BS(*numbers)
+    assert excel.app.run("DC_BS", 5.1, 0.1) == NUM and excel.app.run("DC_BS", 0.2, True) == VALUE
+
+
+def test_the_addin_shows_itself_if_only_then_the_wizard_takes_its_help(excel):
+    excel.refuses_addins = True
+    excel.app.run("ThisWorkbook.Workbook_Open")
+    excel.app.run("ThisWorkbook.host_WorkbookActivate", excel.app.workbook)
+    assert set(excel.help) == set(BY_NAME) and excel.is_addin
 
 
 def test_the_wizard_gets_all_help_once_a_workbook_is_visible(excel):

@@ -2,6 +2,7 @@
 
 import copy
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -64,13 +65,16 @@ def test_a_refusal_changes_nothing(machine, fault, words):
     assert machine.keys == before and not machine.roaming_folder.exists()
 
 
-def test_the_command_compiles_the_kernels(machine, monkeypatch):
-    compiled = []
+def test_the_command_proves_the_link(machine, monkeypatch):
     monkeypatch.setattr("xlcheb.addin.windows.this_machine", lambda: machine)
-    monkeypatch.setattr("xlcheb.api.warmup.compile_kernels", lambda: compiled.append(True))
     result = CliRunner().invoke(main, ["install"])
-    assert result.exit_code == 0 and "Installed" in result.output
-    assert compiled and "OPEN" in machine.keys[OPTIONS]
+    assert (
+        result.exit_code == 0 and "ok    Kernels" in result.output and "through xlwings' DLL" in result.output
+    )
+    assert "OPEN" in machine.keys[OPTIONS]
+    machine.link = lambda: nullcontext(lambda *_: 20.0)
+    result = CliRunner().invoke(main, ["install"])
+    assert result.exit_code == 1 and "FAIL  Test prices" in result.output
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it would install the add-in")

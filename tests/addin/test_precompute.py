@@ -47,7 +47,7 @@ def test_it_reads_every_sheet_or_only_a_selection(excel):
 def test_cancel_ends_the_worker_and_formulas_go_on(excel):
     excel.fill(A1=PRICE.format(40))
     excel.press("Precompute")
-    worker = server._job._process
+    worker = server._task._process
     excel.press("Cancel")
     assert worker.returncode not in (None, 0)
     assert "cancelled" in excel.status
@@ -57,10 +57,22 @@ def test_cancel_ends_the_worker_and_formulas_go_on(excel):
     )
 
 
+def test_cancel_does_not_wait_for_a_worker_that_will_not_die(excel, monkeypatch):
+    monkeypatch.setattr("xlcheb.addin.background._SECONDS_TO_DIE", 0.01)
+    excel.fill(A1=PRICE.format(40))
+    excel.press("Precompute")
+    worker = server._task._process
+    with monkeypatch.context() as patch:
+        patch.setattr(worker, "kill", lambda: None)
+        excel.press("Cancel")
+    assert "cancelled" in excel.status and worker.poll() is None
+    worker.kill()
+
+
 def test_a_worker_that_dies_is_not_reported_as_finished(excel):
     excel.fill(A1=PRICE.format(40))
     excel.press("Precompute")
-    server._job._process.kill()
+    server._task._process.kill()
     excel.wait()
     assert "stopped unexpectedly after 0 of 1" in excel.status
 

@@ -1,5 +1,7 @@
 """Formulas that are taken apart because Evaluate cannot read them, and every function through a replay."""
 
+import json
+
 import pytest
 
 from xlcheb import udfs
@@ -40,16 +42,17 @@ def test_a_long_formula_with_inner_calls_and_ranges_is_explained_cell_by_cell(ex
 @pytest.mark.parametrize("padding", ["", PADDING], ids=["whole", "in steps"])
 def test_every_function_is_explained_and_queued_with_all_its_arguments(excel, monkeypatch, padding):
     functions = [function for function in FUNCTIONS if not function.in_vba]
-    given = {each.name: [float(n) for n in range(len(each.arguments))] for each in functions}
-    queued = {}
-    monkeypatch.setattr(server.Job, "add", lambda _, name, arguments: queued.update({name: arguments}))
+    given = {each.name: [n + 6.0 for n in range(len(each.arguments))] for each in functions}
+    monkeypatch.setattr(server, "start_precompute", lambda unread: server.greet())
     for row, (name, arguments) in enumerate(given.items(), 1):
         monkeypatch.setattr(udfs, name, lambda *cells, name=name: f"#NUM! {name} got {list(cells)}")
         excel.fill(**{f"A{row}": f"={call_text(name, *arguments)}{padding}"})
     causes = excel.evaluate(f"=DC_WHY(A1:A{len(given)})")
     assert causes == [[f"{name} got {arguments}"] for name, arguments in given.items()]
     excel.press("Precompute")
-    assert queued == {each.name: given[each.name] for each in functions if each.prices}
+    assert dict(map(json.loads, server._queue)) == {
+        each.name: given[each.name] for each in functions if each.prices
+    }
 
 
 def test_every_function_loses_another_pcs_path():

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import sys
 from datetime import date
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -11,6 +12,7 @@ from click.testing import CliRunner
 
 from xlcheb import InputError
 from xlcheb.cli import main
+from xlcheb.files import xlsx_reader
 from xlcheb.files.dividends import read_dividend_rows
 from xlcheb.files.storage import read_table
 
@@ -217,3 +219,15 @@ def test_a_row_past_the_end_of_a_sheet(save, tmp_path):
             target.writestr(name, source.read(name).replace(b'<row r="3"', b'<row r="900000000"'))
     with pytest.raises(InputError, match="rows on a sheet"):
         read_table(path)
+
+
+def test_a_workbook_is_read_where_calamine_cannot_be_imported(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in csv.reader(io.StringIO(CLEAN)):
+        book.active.append(row)
+    book.save(path := tmp_path / "chain.xlsx")
+    expected = CliRunner().invoke(main, ["price", str(path), *TODAY])
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    monkeypatch.setattr(xlsx_reader, "_has_calamine", xlsx_reader._has_calamine.__wrapped__)
+    found = CliRunner().invoke(main, ["price", str(path), *TODAY])
+    assert found.exit_code == 0 and found.stdout == expected.stdout

@@ -52,7 +52,7 @@ class PC:
 
     def install(self, version, **outcomes):
         self.outcomes = outcomes
-        return install.install(self.extract(version), self.folder, self.addin)
+        return install.install(self.extract(version), self.folder, self.addin) == install.READY
 
     def run_python(self, folder, *arguments):
         """Like `xlcheb install`, it writes the add-in before it checks, unless Excel is not ready."""
@@ -116,6 +116,12 @@ def test_a_failed_first_install_leaves_no_addin_that_points_at_nothing(pc, earli
         pc.install("1", install=1)
     assert contents(pc.addin.parent) == before and list(contents(pc.folder)) == [record.FILE_NAME]
     assert pc.install("1") and pc.addin.read_text() == "1"
+
+
+def test_all_stays_if_only_a_security_setting_is_in_the_way(pc):
+    for version in "12":
+        assert not pc.install(version, install=install.BLOCKED)
+        assert pc.addin.read_text() == record.read_record(pc.folder).version == version
 
 
 def test_the_files_stay_if_excel_has_never_run(pc):

@@ -1,8 +1,8 @@
 """Finds, in numba's typed form of a kernel, each record that is used after its array may have been freed.
 
 A record is a bare pointer, and so is an array field of one. numba frees an array when the last variable that
-holds it is deleted or assigned again. This follows, along every path, the variables that hold the array behind
-each pointer. An argument's arrays are held by the caller, and so are its fields and slices.
+holds it is deleted or assigned again. This follows, along every path, the variables that hold the array
+behind each pointer. An argument's arrays are held by the caller, and so are its fields and slices.
 """
 
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""`python -m tests.memory.strict`: compiles the kernels afresh with bounds checks, and checks their lifetimes.
+"""`python -m tests.memory.strict`: compiles the kernels with bounds checks, and checks their lifetimes.
 
 The sample must then give the same bits as in a second process, which loads those kernels from disk.
 """

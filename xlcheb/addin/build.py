@@ -7,8 +7,9 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import BinaryIO
 
 from pyopenvba import ExcelFile
+from pyopenvba.cfb import CFB
 
-from xlcheb.addin.sources import ribbon, vba_modules
+from xlcheb.addin.sources import argument_tips, ribbon, vba_modules
 from xlcheb.errors import InputError
 from xlcheb.files.storage import replacing
 
@@ -17,6 +18,8 @@ _RIBBON_RELATIONSHIP = (
     f'<Relationship Id="xlchebRibbon" Target="{_RIBBON_PART}" '
     'Type="http://schemas.microsoft.com/office/2007/relationships/ui/extensibility"/>'
 )
+# The only header that a writer may give the compiled code ([MS-OVBA] 2.3.4.1): none, for no version of VBA.
+_NO_COMPILED_CODE = bytes.fromhex("CC61FFFF000100")
 # Excel's list of add-ins shows the title and the description.
 _PROPERTIES = (
     '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -28,7 +31,7 @@ _PROPERTIES = (
 
 
 def build_addin(target: Path, python: str = sys.executable) -> None:
-    """Write an add-in whose formulas run in the interpreter at `python`, and in no other."""
+    """Write an add-in whose formulas run in the interpreter at `python` alone, and its tips beside it."""
     if target.suffix.lower() != ".xlam":
         raise InputError(f"the add-in's name must end in .xlam, got {target.name!r}; try xlcheb.xlam")
     # A bare name would be looked up in Excel's current folder; xlwings' DLL expands $(...).
@@ -38,7 +41,13 @@ def build_addin(target: Path, python: str = sys.executable) -> None:
     with tempfile.TemporaryDirectory() as folder, replacing(target) as file:
         code = Path(folder, "code.xlam")
         _write_code(code, vba_modules(python))
-        _add_ribbon(code, file)
+        _finish(code, file)
+    with replacing(tips_path(target)) as file:
+        file.write(argument_tips())
+
+
+def tips_path(addin: Path) -> Path:
+    return addin.with_suffix(".intellisense.xml")
 
 
 def is_current(addin: Path, python: str) -> bool:
@@ -61,9 +70,13 @@ def _write_code(path: Path, modules: dict[str, str]) -> None:
         book.save()
 
 
-def _add_ribbon(source: Path, target: BinaryIO) -> None:
+def _finish(source: Path, target: BinaryIO) -> None:
+    """Add the ribbon and the properties, and leave Excel to compile the code."""
     with zipfile.ZipFile(source) as package:
         parts = {name: package.read(name) for name in package.namelist()}
+    project = CFB.from_bytes(parts["xl/vbaProject.bin"])
+    project.write_stream_in_storage("VBA", "_VBA_PROJECT", _NO_COMPILED_CODE)
+    parts["xl/vbaProject.bin"] = project.to_bytes()
     end = b"</Relationships>"
     parts["_rels/.rels"] = parts["_rels/.rels"].replace(end, _RIBBON_RELATIONSHIP.encode() + end)
     parts[_RIBBON_PART] = ribbon()

@@ -5,31 +5,22 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from importlib import metadata
 from typing import NamedTuple
 
-from xlcheb.addin import install
+from xlcheb.addin import install, security
 from xlcheb.addin.build import is_current
+from xlcheb.addin.log import command_line
 from xlcheb.addin.windows import Machine
 from xlcheb.cache import disk, forget
 from xlcheb.errors import InputError, XlchebError
+from xlcheb.examples.known_prices import KNOWN_PRICES
+from xlcheb.worksheet.catalog import BY_NAME
 
-_REINSTALL = r"Close Excel and run installer\install.cmd or installer/quickstart.py again."
-_INSTALL = 'Close Excel and run "xlcheb install".'
-_TRUST_CENTER = "Untick it under File > Options > Trust Center > Trust Center Settings > Add-ins"
-# An American put: spot 36, strike 40, one year, vol 20%, rate 6%. The tests take it from QuantLib.
-TEST_PRICE, _TOLERANCE = 4.48667, 1e-3
-# Settings that keep the add-in from running: the key under Office\<version>, the value's name, its
-# data, and the setting as the Trust Center or the group policy words it.
-_REFUSALS = (
-    (r"Excel\Security", "disablealladdins", "1", "Disable all application add-ins"),
-    (r"Excel\Security", "requireaddinsig", "1", "Require application add-ins to be signed"),
-    (r"Excel\Resiliency\AddinList", install.FILE_NAME, "0", "List of managed add-ins"),
-    (r"Common\Security", "requirealwaysonmacrosig", "1", "Require signatures for always loaded macros"),
-    ("Common", "vbaoff", "1", "Disable VBA for Office applications"),
-)
+_REINSTALL = "Close Excel and double-click xlcheb's install.cmd again."
+_INSTALL = f"Close Excel, and paste this into a Command Prompt: {command_line('install')}"
 
 
 class Finding(NamedTuple):
@@ -44,7 +35,8 @@ def examine(machine: Machine | None) -> Iterator[Finding]:
     if machine is not None:
         of_excel = {"Bridge": _bridge, "Add-in": _addin, "Start-up": _start_up, "Trust": _trust}
         checks |= {subject: partial(check, machine) for subject, check in of_excel.items()}
-    for subject, check in (checks | {"Test price": _price, "Kernels": _kernels}).items():
+    checks |= {"Kernels": _kernels, "Test prices": partial(_prices, machine)}
+    for subject, check in checks.items():
         try:
             yield Finding(subject, True, check())
         except XlchebError as error:
@@ -74,21 +66,29 @@ def _cache() -> str:
     return f"{folder} is writable"
 
 
-def _price() -> str:
-    from xlcheb import udfs
+def _prices(machine: Machine | None) -> str:
+    """On Windows they take a formula's whole way: xlwings' DLL, COM and a server of their own."""
+    from xlcheb.addin import server
 
-    with _empty_cache():
-        price = udfs.DC_PRICE(udfs.DC_BS(0.2, 0.06), 36.0, 40.0, 1.0)
-    if not (isinstance(price, float) and abs(price - TEST_PRICE) < _TOLERANCE):
-        raise InputError(f"got {price} for a put worth {TEST_PRICE}. Use no price from here. {_REINSTALL}")
-    return f"{price:.4f} for an American put worth {TEST_PRICE:.4f}"
+    in_process = nullcontext(lambda procedure, *arguments: getattr(server, procedure)(*arguments))
+    with _empty_cache(), machine.link() if machine else in_process as ask:
+        for known in KNOWN_PRICES:
+            omitted = [None] * (len(BY_NAME[known.function].arguments) - len(known.arguments))
+            price = ask("evaluate", known.function, (*known.arguments, *omitted), False)
+            if not (isinstance(price, float) and abs(price - known.price) <= known.tolerance):
+                raise InputError(
+                    f"{known.title} is worth {known.price}, but gave {price}. "
+                    f"Use no price from here. {_REINSTALL}"
+                )
+    way = "through xlwings' DLL and COM" if machine else "in this process"
+    return f"an option in each of the {len(KNOWN_PRICES)} models is right, {way}"
 
 
 @contextmanager
 def _empty_cache() -> Iterator[None]:
     """A stored result would answer for the kernels."""
     chosen = os.environ.get("XLCHEB_CACHE", "")
-    with tempfile.TemporaryDirectory() as empty:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
         os.environ["XLCHEB_CACHE"] = empty
         forget()
         try:
@@ -98,9 +98,10 @@ def _empty_cache() -> Iterator[None]:
 
 
 def _kernels() -> str:
-    """After `_price`, which has loaded or compiled them."""
+    from xlcheb.api.warmup import compile_kernels
     from xlcheb.induction import one_factor
 
+    compile_kernels()
     stats = vars(one_factor)["solve"].stats
     if stats.cache_misses:
         return f"compiled just now, and kept in {stats.cache_path}"
@@ -133,28 +134,13 @@ def _start_up(machine: Machine) -> str:
 
 
 def _trust(machine: Machine) -> str:
-    name = install.FILE_NAME.encode("utf-16-le")
+    addin = install.addin_path(machine)
+    blocks = list(security.defender_blocks(machine, addin))
     for key in install.excel_keys(machine):
-        disabled = machine.read_key(rf"{key}\Resiliency\DisabledItems") or {}
-        if any(isinstance(item, bytes) and name in item.lower() for item in disabled.values()):
-            raise InputError(
-                f"Excel {_version(key)} has disabled the add-in. "
-                "Enable it under File > Options > Add-ins > Manage: Disabled Items."
-            )
-        office = key.removesuffix("Excel")
-        for place, setting, refusing, words in _REFUSALS:
-            policy = _value(machine, office.replace("Software", r"Software\Policies") + place, setting)
-            # A policy overrules the user's own choice, either way.
-            if (policy or _value(machine, office + place, setting)) == refusing:
-                is_users = not policy and place == r"Excel\Security"
-                remedy = _TRUST_CENTER if is_users else "Ask your administrator to allow the add-in"
-                raise InputError(f'Excel {_version(key)} blocks the add-in by "{words}". {remedy}.')
-    return "no setting that blocks the add-in was found"
-
-
-def _value(machine: Machine, key: str, name: str) -> str:
-    values = machine.read_key(key) or {}
-    return next((str(value) for each, value in values.items() if each.lower() == name), "")
+        blocks += security.office_blocks(machine, _version(key), addin)
+    if blocks:
+        raise InputError(" ".join(blocks))
+    return "no setting, policy or Defender rule that blocks the add-in was found"
 
 
 def _version(key: str) -> str:

@@ -12,6 +12,10 @@ _SKIPPED = rf""""(?:[^"]|"")*"|{_QUOTED}|\[(?:'.|[^][\'])*\]"""
 _PLACE = rf"{_QUOTED}!|\[[^\]]*\]!|(?:[A-Z]:)?[\w.\\]+\.xlam!|_xludf\.|_xll\."
 _PLACED_CALL = re.compile(rf"(?:{_PLACE})+(?P<call>(?:{'|'.join(BY_NAME)})\()|{_SKIPPED}", re.IGNORECASE)
 _TOKEN = re.compile(rf"{_SKIPPED}|(?P<opens>(?<![\w.!])[\w.]+\(|[(\[{{])|(?P<closes>[)\]}}])|(?P<comma>,)")
+_INTERSECTION = re.compile(rf"@(?=(?:{'|'.join(BY_NAME)})\()|{_SKIPPED}", re.IGNORECASE)
+# Arithmetic on numbers, texts and single cells. A name may stand for a range, so it does not count.
+_CELL = rf"(?:(?:{_QUOTED}|[\w.]+)!)?\$?[A-Z]{{1,3}}\$?\d+(?![\w.(])|\w*\[@[^][]*\]"
+_ONE_VALUE = re.compile(rf"""(?:"[^"]*"|{_CELL}|TODAY\(\)|[-+*/^%&@()\s\d.])*+""", re.IGNORECASE)
 
 
 class Step(NamedTuple):
@@ -30,6 +34,29 @@ class _Call(NamedTuple):
 def without_paths(formula: str) -> str:
     r"""='C:\Users\Ann\xlcheb.xlam'!DC_BS(...) becomes =DC_BS(...). Nothing else changes."""
     return _PLACED_CALL.sub(lambda token: token["call"] or token[0], formula)
+
+
+def without_needless_intersections(formula: str) -> str:
+    """=@DC_PRICE(A1, ...) becomes =DC_PRICE(A1, ...), so that it spills once an argument is widened.
+
+    Excel 365 puts an @ before a function that an older Excel saved. It stays where it may cut a table short.
+    """
+
+    def mended(token: re.Match[str]) -> str:
+        call = next(_outer_calls(formula[token.end() :]), None) if token[0] == "@" else None
+        return "" if call and _gives_one_value(call) else token[0]
+
+    return _INTERSECTION.sub(mended, formula)
+
+
+def _gives_one_value(call: _Call) -> bool:
+    def is_one_value(text: str) -> bool:
+        for inner in list(_outer_calls(text)):
+            text = text.replace(inner.text, "1" if _gives_one_value(inner) else "{}")
+        return _ONE_VALUE.fullmatch(text) is not None
+
+    named = zip(call.function.arguments, call.arguments, strict=False)
+    return not call.function.gives_table and all(is_one_value(text) for a, text in named if a.broadcasts)
 
 
 def steps(formula: str) -> list[Step]:

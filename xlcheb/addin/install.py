@@ -4,7 +4,7 @@ import itertools
 import re
 from pathlib import Path, PureWindowsPath
 
-from xlcheb.addin.build import build_addin
+from xlcheb.addin.build import build_addin, tips_path
 from xlcheb.addin.sources import xlwings_version
 from xlcheb.addin.windows import Machine
 from xlcheb.errors import InputError
@@ -42,13 +42,13 @@ def uninstall_addin(machine: Machine) -> bool:
         manager = rf"{key}\Add-in Manager"  # Its values are named after the add-ins that are unticked.
         for name in list(filter(_is_ours, machine.read_key(manager) or {})):
             machine.delete_value(manager, name)
-    if not target.exists():
-        return found
-    try:
-        target.unlink()
-    except OSError as error:
-        raise InputError(f"{target} cannot be deleted ({error.strerror}). Delete it by hand.") from None
-    return True
+    for path in filter(Path.exists, (target, tips_path(target))):
+        found = True
+        try:
+            path.unlink()
+        except OSError as error:
+            raise InputError(f"{path} cannot be deleted ({error.strerror}). Delete it by hand.") from None
+    return found
 
 
 def addin_path(machine: Machine) -> Path:
@@ -87,7 +87,7 @@ def _remove_entry(machine: Machine, key: str, but: str = "") -> bool:
     if place is None:
         return False
     while place + 1 in entries:
-        machine.write_value(key, entries[place][0], entries[place + 1][1])
+        machine.copy_value(key, entries[place + 1][0], entries[place][0])
         place += 1
     machine.delete_value(key, entries[place][0])
     return True
@@ -110,12 +110,19 @@ def check_python(machine: Machine) -> None:
             r"Install xlcheb in a folder such as C:\xlcheb."
         ) from None
     for bits in (32, 64):
-        name = f"xlwings{bits}-{xlwings_version()}.dll"
-        if not any((folder / name).is_file() for folder in python.parents[:2]):
-            raise InputError(
-                f"{name} is neither beside {python} nor one folder up. "
-                "Install xlcheb in a virtual environment, as installer/quickstart.py does."
-            )
+        dll_path(python, bits)
+
+
+def dll_path(python: Path, bits: int) -> Path:
+    """Where Launch.bas finds xlwings' DLL."""
+    name = f"xlwings{bits}-{xlwings_version()}.dll"
+    for folder in python.parents[:2]:
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError(
+        f"{name} is neither beside {python} nor one folder up. "
+        "Install xlcheb by its install.cmd, or in a virtual environment."
+    )
 
 
 def _our_entry(options: dict[str, object]) -> str:

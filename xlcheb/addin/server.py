@@ -1,29 +1,30 @@
 """What the add-in's VBA calls, inside the one Python process of each Excel.
 
-These functions never raise, so the VBA side may take any COM error for a dead process. Tables are lists
-of lists, which pywin32 sends as arrays of two dimensions counted from 0; it would take a tuple for
-several results.
+These functions never raise: a failure is a failed cell's text. Tables are lists of lists, which pywin32
+sends as arrays of two dimensions counted from 0; it would take a tuple for several results.
 """
 
 import functools
+import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import platformdirs
 
 from xlcheb import cache, udfs
-from xlcheb.addin import formula_text, selections, tasks
-from xlcheb.addin.background import Progress
+from xlcheb.addin import formula_text, precompute, selections, tasks
+from xlcheb.addin.background import Progress, Task
 from xlcheb.addin.cells import from_com
 from xlcheb.addin.help_page import help_page
-from xlcheb.addin.precompute import Job
-from xlcheb.addin.tasks import Task
+from xlcheb.addin.log import logged_failure
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.worksheet.catalog import BY_NAME, Function
 
 # One thing runs at a time, since there is one status bar and one Cancel button.
-_job = Job()
 _task: Task | None = None
+_queue: dict[
+    str, None
+] = {}  # The calls for Precompute, as an ordered set: Excel may evaluate a formula twice.
 
 
 def _never_raising(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -36,7 +37,7 @@ def _never_raising(function: Callable[..., Any]) -> Callable[..., Any]:
         except OSError as error:
             return f"#VALUE! {error}. Check that the folder may be written, and that the disk has room."
         except Exception as error:
-            return f'#VALUE! The add-in failed with {error!r}. Close Excel and run "xlcheb install" again.'
+            return logged_failure(error)
 
     return guarded
 
@@ -72,21 +73,23 @@ def _refuse_text_dates(function: Function, values: Sequence[Any]) -> str | None:
 @_never_raising
 def enqueue(name: str, arguments: Sequence[Any]) -> str:
     """Keep a call for `start_precompute`. The formula that is being replayed gets no price."""
-    _job.add(BY_NAME[name].name, [from_com(argument) for argument in arguments])
+    _queue[json.dumps([BY_NAME[name].name, [from_com(argument) for argument in arguments]])] = None
     return "#N/A Precompute has queued this formula."
 
 
 @_never_raising
 def prepare_precompute() -> list[list[Any]]:
     """Make room for new calls. A Precompute that still runs gives way."""
-    _refuse_during_task()
+    if _task and _task.title != precompute.TITLE:
+        raise _busy(_task)
     return cancel()
 
 
 @_never_raising
 def start_precompute(unread: int) -> list[list[Any]]:
-    _job.start(skipped=unread)
-    return progress()
+    calls = list(_queue)
+    _queue.clear()
+    return _start(lambda: precompute.task(calls, unread)) if calls else [list(precompute.summary([], unread))]
 
 
 @_never_raising
@@ -106,25 +109,26 @@ def start_check() -> list[list[Any]]:
 
 
 def _start(begin: Callable[[], Task]) -> list[list[Any]]:
-    global _job, _task
-    _refuse_during_task()
-    if _job.progress().running:
-        raise InputError("Precompute is still running. Wait for it, or press Cancel")
-    _job, _task = Job(), begin()
+    global _task
+    if _task:
+        raise _busy(_task)
+    _task = begin()
     return progress()
 
 
-def _refuse_during_task() -> None:
-    if _task is not None:
-        raise InputError(f"{_task.title} is still running. Wait for it, or press Cancel")
+def _busy(task: Task) -> InputError:
+    return InputError(f"{task.title} is still running. Wait for it, or press Cancel")
 
 
 @_never_raising
 def progress() -> list[list[Any]]:
     global _task
     task, _task = _task, None
-    state = (task or _job).progress()
-    if state.running:
+    if task is None:
+        return [
+            list(Progress(False, "The work stopped because Python was restarted. Press its button again."))
+        ]
+    if (state := task.progress()).running:
         _task = task
     return [list(state)]
 
@@ -132,10 +136,12 @@ def progress() -> list[list[Any]]:
 @_never_raising
 def cancel() -> list[list[Any]]:
     """Stop what runs, and forget the queued calls."""
-    global _job, _task
-    title = _task.title if _task else "Precompute"
-    (_task or _job).cancel()
-    _job, _task = Job(), None
+    global _task
+    task, _task = _task, None
+    _queue.clear()
+    if task:
+        task.cancel()
+    title = task.title if task else precompute.TITLE
     return [list(Progress(False, f"{title} cancelled. What it had finished stays in the cache."))]
 
 
@@ -146,7 +152,7 @@ def greet() -> list[list[Any]]:
 
 @_never_raising
 def repaired(formula: str) -> str:
-    return formula_text.without_paths(formula)
+    return formula_text.without_needless_intersections(formula_text.without_paths(formula))
 
 
 @_never_raising

@@ -1,9 +1,12 @@
-"""The add-in's ribbon and VBA modules: those kept as text in `vba/`, and two generated from the catalog."""
+"""The add-in's ribbon, argument tips and VBA modules: those in `vba/`, and two generated from the catalog."""
 
 import itertools
 from importlib import metadata, resources
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from xlcheb.addin.cells import ERROR_NUMBERS
+from xlcheb.addin.security import request_to_start
+from xlcheb.models import MODELS, Model
 from xlcheb.worksheet.catalog import FUNCTIONS, Argument, Function
 
 _RESERVED = {"type"}  # Arguments whose names VBA keeps for itself; they get an underscore.
@@ -22,6 +25,19 @@ def vba_modules(python: str) -> dict[str, str]:
 
 def ribbon() -> bytes:
     return (resources.files("xlcheb.addin") / "ribbon.xml").read_bytes()
+
+
+def argument_tips() -> bytes:
+    """The file from which Excel-DNA IntelliSense shows a tip while a formula is typed."""
+    root = Element("IntelliSense", xmlns="http://schemas.excel-dna.net/intellisense/1.0")
+    functions = SubElement(root, "FunctionInfo")
+    for function in FUNCTIONS:
+        entry = SubElement(functions, "Function", Name=function.name, Description=function.help)
+        for argument in function.arguments:
+            name = f"[{argument.name}]" if argument.optional else argument.name
+            SubElement(entry, "Argument", Name=name, Description=argument.help)
+    indent(root)
+    return tostring(root, encoding="utf-8", xml_declaration=True)
 
 
 def xlwings_version() -> str:
@@ -57,29 +73,57 @@ def _identifier(argument: Argument) -> str:
 
 
 def _generated(python: str) -> str:
-    pieces = [python[at : at + _PATH_PIECE] for at in range(0, len(python), _PATH_PIECE)]
     lines = [
         "' Generated when the add-in was built.",
         "Option Explicit",
         "Option Private Module",
         "",
-        "Public Function PythonPath() As String",
-        *(f"    PythonPath = PythonPath & {_literal(piece)}" for piece in pieces),
-        "End Function",
-        "",
-        "Public Function ErrorNumber(ByVal errorName As String) As Long",
-        "    Select Case errorName",
-        *(f'        Case "{name}": ErrorNumber = {number}' for name, number in ERROR_NUMBERS.items()),
-        "        Case Else: ErrorNumber = xlErrValue",
-        "    End Select",
-        "End Function",
-        "",
+        *_text_function("PythonPath", python),
+        *_text_function("RequestToIT", request_to_start(python)),
+        "' A letter for each argument: m for the model, o if each cell is an option's own, - for the rest.",
+        *_lookup("ArgumentRoles", "String", {each.name: f'"{_roles(each)}"' for each in FUNCTIONS}),
+        "' A row for each parameter: the text before its value, its limits and its default.",
+        *_lookup(
+            "ModelParameters", "Variant", {f"DC_{n.upper()}": _parameters(m) for n, m in MODELS.items()}
+        ),
+        *_lookup("ErrorNumber", "Long", {k: str(n) for k, n in ERROR_NUMBERS.items()}, "xlErrValue"),
         "Public Sub DescribeFunctions()",
         *map(_description, FUNCTIONS),
         "End Sub",
         "",
     ]
     return "\n".join(lines)
+
+
+def _text_function(name: str, text: str) -> list[str]:
+    pieces = [text[at : at + _PATH_PIECE] for at in range(0, len(text), _PATH_PIECE)]
+    body = (f"    {name} = {name} & {_literal(piece)}" for piece in pieces)
+    return [f"Public Function {name}() As String", *body, "End Function", ""]
+
+
+def _lookup(name: str, kind: str, expressions: dict[str, str], otherwise: str = "Empty") -> list[str]:
+    return [
+        f"Public Function {name}(ByVal key As String) As {kind}",
+        "    Select Case key",
+        *(f'        Case "{key}": {name} = {expression}' for key, expression in expressions.items()),
+        f"        Case Else: {name} = {otherwise}",
+        "    End Select",
+        "End Function",
+        "",
+    ]
+
+
+def _roles(function: Function) -> str:
+    return "".join("m" if a.name == "model" else "o" if a.broadcasts else "-" for a in function.arguments)
+
+
+def _parameters(model: type[Model]) -> str:
+    rows = []
+    for place, parameter in enumerate(model.parameters):
+        label = f"{', ' if place else model.name + '('}{parameter.name}="
+        default = "Empty" if parameter.default is None else f"{parameter.default}#"
+        rows.append(f'Array("{label}", {parameter.low}#, {parameter.high}#, {default})')
+    return f"Array({', '.join(rows)})"
 
 
 def _description(function: Function) -> str:

@@ -1,64 +1,23 @@
-"""The ribbon's long work, other than Precompute: each task is a program of its own, so Excel stays free."""
+"""The work behind the report buttons, Examples and Check installation."""
 
 import itertools
-import subprocess
-import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import platformdirs
 
-from xlcheb.addin.background import Progress, start_python
+from xlcheb.addin.background import Progress, Task, scratch_folder
 
-_DIALOG_LIMIT = 1000  # VBA's MsgBox cuts text at about 1,024 characters.
 _WRITE_EXAMPLES = (
     "import pathlib, sys; from xlcheb.examples import write_all; "
     "print(write_all(pathlib.Path(sys.argv[1]))[0])"
 )
 
 
-class Task:
-    """Runs Python with `arguments`. `finish` reads its exit code and its lines."""
-
-    def __init__(
-        self,
-        title: str,
-        arguments: Sequence[str],
-        finish: Callable[[int, list[str]], Progress],
-        scratch: tempfile.TemporaryDirectory[str] | None = None,
-    ) -> None:
-        self.title, self._finish = title, finish
-        self._scratch = scratch or _scratch_folder()
-        self._log = Path(self._scratch.name, "output.txt")
-        self._started = time.monotonic()
-        # A file and not a pipe, which would stop the program once it was full.
-        with self._log.open("wb") as log:
-            self._process = start_python(arguments, subprocess.DEVNULL, log)
-
-    def progress(self) -> Progress:
-        """To be asked until the task has ended, and not again."""
-        code = self._process.poll()
-        if code is None:
-            return Progress(True, f"{self.title} has run for {time.monotonic() - self._started:.0f} s...")
-        lines = [line for line in self._log.read_text("utf-8", "replace").splitlines() if line.strip()]
-        self._scratch.cleanup()
-        outcome = self._finish(code, lines)
-        return outcome._replace(dialog=outcome.dialog[:_DIALOG_LIMIT])
-
-    def cancel(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._scratch.cleanup()
-
-
-def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="xlcheb-", ignore_cleanup_errors=True)
-
-
 def report(kind: str, arguments: Callable[[Path], list[str]]) -> Task:
     """`xlcheb report KIND`. `arguments` may write its input files in the folder that it is given."""
-    title, scratch = f"{kind.capitalize()} report", _scratch_folder()
+    title, scratch = f"{kind.capitalize()} report", scratch_folder()
     try:
         given = arguments(Path(scratch.name))
         target = _new_path(title, ".xlsx")

@@ -3,14 +3,18 @@
 import os
 import subprocess
 import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from xlcheb.errors import InputError
 
+MACHINE_WIDE = "HKLM\\"
+
 
 class Machine(Protocol):
-    """Registry keys are paths under HKEY_CURRENT_USER."""
+    """Registry keys are paths under HKEY_CURRENT_USER, unless they start with `MACHINE_WIDE`."""
 
     python: Path
     python_home: Path  # Of the installation behind the virtual environment.
@@ -20,11 +24,17 @@ class Machine(Protocol):
     def excel_is_running(self) -> bool: ...
 
     def read_key(self, key: str) -> dict[str, object] | None:
-        """The values of a key by name, or None if there is no such key."""
+        """The values of a key by name, or None if there is no such key or it may not be read."""
 
     def write_value(self, key: str, name: str, value: str) -> None: ...
 
+    def copy_value(self, key: str, name: str, to: str) -> None:
+        """With its type, since another add-in's path may hold a variable to expand."""
+
     def delete_value(self, key: str, name: str) -> None: ...
+
+    def link(self) -> AbstractContextManager[Callable[..., Any]]:
+        """A server of its own, started through xlwings' DLL, and the add-in's `Ask` on it."""
 
 
 if sys.platform == "win32":
@@ -45,9 +55,10 @@ if sys.platform == "win32":
             return b"EXCEL.EXE" in listing.stdout.upper()
 
         def read_key(self, key: str) -> dict[str, object] | None:
+            root = winreg.HKEY_LOCAL_MACHINE if key.startswith(MACHINE_WIDE) else winreg.HKEY_CURRENT_USER
             try:
-                handle = winreg.OpenKey(winreg.HKEY_CURRENT_USER, key)
-            except FileNotFoundError:
+                handle = winreg.OpenKey(root, key.removeprefix(MACHINE_WIDE))
+            except (FileNotFoundError, PermissionError):
                 return None
             with handle:
                 count = winreg.QueryInfoKey(handle)[1]
@@ -57,9 +68,19 @@ if sys.platform == "win32":
             with winreg.CreateKey(winreg.HKEY_CURRENT_USER, key) as handle:
                 winreg.SetValueEx(handle, name, 0, winreg.REG_SZ, value)
 
+        def copy_value(self, key: str, name: str, to: str) -> None:
+            with winreg.CreateKey(winreg.HKEY_CURRENT_USER, key) as handle:
+                value, kind = winreg.QueryValueEx(handle, name)
+                winreg.SetValueEx(handle, to, 0, kind, value)
+
         def delete_value(self, key: str, name: str) -> None:
             with winreg.OpenKey(winreg.HKEY_CURRENT_USER, key, access=winreg.KEY_SET_VALUE) as handle:
                 winreg.DeleteValue(handle, name)
+
+        def link(self) -> AbstractContextManager[Callable[..., Any]]:
+            from xlcheb.addin.client import linked
+
+            return linked(self.python)
 
     def this_machine() -> Machine:
         return _Windows()

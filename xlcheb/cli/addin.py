@@ -5,7 +5,12 @@ from pathlib import Path
 
 import click
 
+from xlcheb.addin import windows
+from xlcheb.addin.windows import Machine
+from xlcheb.errors import InputError
+
 _FILE = click.Path(dir_okay=False, path_type=Path)
+_BLOCKED = 3  # The exit code if all is installed, and only a security setting stands in the way.
 
 
 @click.command()
@@ -36,16 +41,15 @@ def addin(output: Path, python: str, example: Path | None) -> None:
 
 @click.command()
 def install() -> None:
-    """Set up the add-in in Excel for Windows, for this user."""
+    """Set up the add-in in Excel for Windows, for this user, and check it as doctor does."""
     from xlcheb.addin.install import install_addin
-    from xlcheb.addin.windows import this_machine
 
-    target = install_addin(this_machine())
-
-    from xlcheb.api.warmup import compile_kernels
-
-    click.echo("Compiling the pricing kernels, so that the first formula need not...")
-    compile_kernels()
+    machine = windows.this_machine()
+    target = install_addin(machine)
+    click.echo("Compiling the pricing kernels if need be, and pricing an option in each model...")
+    if failed := _failed_checks(machine):
+        click.echo(f"Installed {target}, but it will not work until each FAIL above is mended.")
+        sys.exit(_BLOCKED if failed == ["Trust"] else 1)
     click.echo(f"Installed {target}. Start Excel and type =DC_PRICE(DC_BS(25%, 4%), 100, 100, 1)")
 
 
@@ -53,11 +57,13 @@ def install() -> None:
 def uninstall() -> None:
     """Remove the add-in from Excel for Windows, for this user."""
     from xlcheb.addin.install import uninstall_addin
-    from xlcheb.addin.windows import this_machine
+    from xlcheb.addin.log import command_line
 
-    removed = uninstall_addin(this_machine())
+    removed = uninstall_addin(windows.this_machine())
     click.echo("Removed the add-in from Excel." if removed else "The add-in was not installed.")
-    click.echo('Your workbooks and reports stay, and so does the cache: "xlcheb cache clear" empties it.')
+    click.echo(
+        f"Your workbooks and reports stay, and so does the cache. To empty it: {command_line('cache clear')}"
+    )
 
 
 @click.command()
@@ -67,17 +73,20 @@ def doctor() -> None:
     Kernels that are not compiled yet are compiled first, which takes a minute or two. Exits with 1 if a
     check fails.
     """
-    from xlcheb.addin import windows
-    from xlcheb.addin.doctor import examine
-    from xlcheb.errors import InputError
-
     try:
         machine = windows.this_machine()
     except InputError:
         machine = None
         click.echo("Excel's checks are left out: the add-in runs on Windows only.")
-    sound = True
+    sys.exit(1 if _failed_checks(machine) else 0)
+
+
+def _failed_checks(machine: Machine | None) -> list[str]:
+    from xlcheb.addin.doctor import examine
+
+    failed = []
     for finding in examine(machine):
         click.echo(f"{'ok  ' if finding.passed else 'FAIL'}  {finding.subject}: {finding.text}")
-        sound &= finding.passed
-    sys.exit(0 if sound else 1)
+        if not finding.passed:
+            failed.append(finding.subject)
+    return failed

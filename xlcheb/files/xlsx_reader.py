@@ -9,6 +9,8 @@ import re
 import warnings
 from collections.abc import Generator
 from contextlib import closing
+from functools import cache
+from importlib import import_module
 from typing import IO, Any
 from zipfile import ZipFile
 
@@ -45,7 +47,9 @@ def read_xlsx(data: bytes, vocabulary: Vocabulary) -> Table:
     try:
         with (
             warnings.catch_warnings(action="ignore"),  # they concern styles and extensions, not values
-            closing(_plain_values(data) if _is_plain(data) else _saved_values(data)) as sheets,
+            closing(
+                _plain_values(data) if _is_plain(data) and _has_calamine() else _saved_values(data)
+            ) as sheets,
         ):
             title, count, lines = _chosen(sheets, vocabulary)
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -101,6 +105,16 @@ def _is_plain_sheet(part: IO[bytes]) -> bool:
         check_size(max(rows - 1, last), SHEET_ROWS, "rows on a sheet")  # one may be <rowBreaks>
         check_size(cells, MOST_CELLS, "cells on a sheet")
     return plain and last <= _SPARSE * rows
+
+
+@cache
+def _has_calamine() -> bool:
+    """Its DLL may be missing or blocked. openpyxl then reads the same values, only more slowly."""
+    try:
+        import_module("python_calamine")
+    except ImportError:
+        return False
+    return True
 
 
 def _plain_values(data: bytes) -> _Sheets:

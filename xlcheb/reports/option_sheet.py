@@ -168,7 +168,7 @@ class _Formulas:
             if market.mid[row] == (market.bid[row] + market.ask[row]) / 2:
                 enter("Mid", f"({cell['Bid']}+{cell['Ask']})/2", at, 1)
             if not market.has_vol[row] and not np.isnan(market.vols["mid"][row]):
-                enter("Vol used", cell["Mid vol"], at, 1)
+                enter("Vol used", f'IF(ISNUMBER({cell["Mid vol"]}),{cell["Mid vol"]},"")', at, 1)
 
     def _schedule(self, titles: tuple[str, ...], rows: tuple[tuple[Any, ...], ...]) -> str:
         if not rows or self.schedules is None:

@@ -5,20 +5,7 @@ Option Private Module
 Public Function CallFormula(ByVal formulaName As String, ByVal prices As Boolean, ByVal given As Variant) As Variant
     Dim reply As Variant
     EmptyTheOmitted given
-    If prices And HasSeveralCells(given) Then
-        ' The wizard calls at each keystroke. An error, unlike Empty, can never pass for a price.
-        If InFunctionWizard() Then
-            CallFormula = CVErr(xlErrNA)
-            Exit Function
-        End If
-    End If
-    If HasSeveralAreas(given) Then
-        reply = "#VALUE! An argument is a range of several areas. Give one block of cells."
-    ElseIf prices And ReplayPurpose = TO_PRECOMPUTE Then
-        reply = Ask("enqueue", Array(formulaName, ValuesOf(given)))
-    Else
-        reply = Ask("evaluate", Array(formulaName, ValuesOf(given), CountsFrom1904()))
-    End If
+    reply = ReplyTo(formulaName, prices, given)
     If ReplayPurpose <> NO_REPLAY Then ReplayReplies.Add reply
     ' A reply is one value or a table of two dimensions, even if it has one row.
     If Not IsArray(reply) Then
@@ -27,6 +14,30 @@ Public Function CallFormula(ByVal formulaName As String, ByVal prices As Boolean
         CallFormula = AsStrings(reply)
     Else
         CallFormula = WithErrorValues(reply)
+    End If
+End Function
+
+Private Function ReplyTo(ByVal formulaName As String, ByVal prices As Boolean, ByRef given As Variant) As Variant
+    Dim values As Variant
+    If prices And HasSeveralOptions(formulaName, given) Then
+        ' The wizard calls at each keystroke. An error, unlike Empty, can never pass for a price.
+        If InFunctionWizard() Then
+            ReplyTo = "#N/A The function wizard previews one option only. Press OK."
+            Exit Function
+        End If
+    End If
+    If HasSeveralAreas(given) Then
+        ReplyTo = "#VALUE! An argument is a range of several areas. Give one block of cells."
+        Exit Function
+    End If
+    values = ValuesOf(given)
+    If HasUncalculated(given, values) Then
+        ReplyTo = "#N/A An input has not been calculated yet. Press F9."
+    ElseIf prices And ReplayPurpose = TO_PRECOMPUTE Then
+        ReplyTo = Ask("enqueue", Array(formulaName, values))
+    Else
+        ReplyTo = ModelText(formulaName, values)
+        If IsEmpty(ReplyTo) Then ReplyTo = Ask("evaluate", Array(formulaName, values, CountsFrom1904()))
     End If
 End Function
 
@@ -73,86 +84,6 @@ End Function
 
 Private Function CellValue(ByRef item As Variant) As Variant
     If FailureNumber(item) = 0 Then CellValue = item Else CellValue = CVErr(FailureNumber(item))
-End Function
-
-Private Sub EmptyTheOmitted(ByRef given As Variant)
-    Dim position As Long
-    For position = LBound(given) To UBound(given)
-        If IsMissing(given(position)) Then given(position) = Empty
-    Next position
-End Sub
-
-' Value2 gives dates as serial numbers and does not round currencies. Python would have to read a Range
-' back over COM, cell formats and all.
-Private Function ValuesOf(ByRef given As Variant) As Variant
-    Dim values() As Variant, position As Long, height As Long
-    ReDim values(LBound(given) To UBound(given))
-    height = WholeColumnHeight(given)
-    For position = LBound(given) To UBound(given)
-        If IsWholeColumn(given(position)) Then
-            values(position) = given(position).Resize(height).Value2
-        ElseIf IsObject(given(position)) Then
-            values(position) = given(position).Value2
-        Else
-            values(position) = given(position)
-        End If
-    Next position
-    ValuesOf = values
-End Function
-
-' Whole columns are cut to one height, so that their rows still pair up across sheets, and to no fewer
-' than two rows, because a single row would broadcast.
-Public Function WholeColumnHeight(ByRef given As Variant) As Long
-    Dim position As Long, height As Long, filled As Long
-    height = 2
-    For position = LBound(given) To UBound(given)
-        If IsWholeColumn(given(position)) Then
-            filled = LastFilledRow(given(position))
-            If filled > height Then height = filled
-        End If
-    Next position
-    WholeColumnHeight = height
-End Function
-
-' Not End(xlUp), which skips rows hidden by a filter. Not the used range alone, which the formula's own
-' spilled result would lengthen at each calculation.
-Private Function LastFilledRow(ByVal block As Range) As Long
-    Dim used As Range, values As Variant, down As Long, across As Long
-    Set used = block.Worksheet.UsedRange
-    down = used.Row + used.Rows.Count - 1
-    If down < 2 Then Exit Function
-    values = block.Resize(down).Value2
-    For down = UBound(values, 1) To 1 Step -1
-        For across = 1 To UBound(values, 2)
-            If Not IsEmpty(values(down, across)) Then
-                LastFilledRow = down
-                Exit Function
-            End If
-        Next across
-    Next down
-End Function
-
-Public Function IsWholeColumn(ByRef item As Variant) As Boolean
-    If IsObject(item) Then IsWholeColumn = (item.Rows.Count = item.Worksheet.Rows.Count)
-End Function
-
-Private Function HasSeveralCells(ByRef given As Variant) As Boolean
-    Dim position As Long
-    For position = LBound(given) To UBound(given)
-        If IsObject(given(position)) Then
-            If given(position).CountLarge > 1 Then HasSeveralCells = True
-        End If
-    Next position
-End Function
-
-' Value2 would read the first area and drop the others.
-Private Function HasSeveralAreas(ByRef given As Variant) As Boolean
-    Dim position As Long
-    For position = LBound(given) To UBound(given)
-        If IsObject(given(position)) Then
-            If given(position).Areas.Count > 1 Then HasSeveralAreas = True
-        End If
-    Next position
 End Function
 
 Private Function CountsFrom1904() As Boolean

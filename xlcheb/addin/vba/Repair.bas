@@ -1,4 +1,5 @@
-' The ribbon's Repair formulas: enters each DC_ formula again, without the path of another PC's add-in.
+' Enters each DC_ formula again, without the path of another PC's add-in: at the ribbon's Repair formulas, and
+' when a workbook that xlcheb wrote is opened.
 Option Explicit
 Option Private Module
 
@@ -22,7 +23,21 @@ Public Sub XlchebRepair(ByVal control As Object)
     Tell sentence
 End Sub
 
-Public Sub RepairWorkbook(ByVal book As Workbook)
+' Excel may show #NAME? for formulas that another program wrote, until they are entered again. xlcheb marks
+' its workbooks with a property, which holds its own version and how often that is to be done.
+Public Sub RepairIfMarked(ByVal book As Workbook)
+    Dim mark As Object, wasSaved As Boolean
+    On Error GoTo unmarked
+    Set mark = book.CustomDocumentProperties("xlcheb")
+    If mark.Value <> "1 once" And mark.Value <> "1 always" Then Exit Sub
+    wasSaved = book.Saved
+    RepairWorkbook book
+    If mark.Value = "1 once" And refused = 0 Then mark.Delete
+    book.Saved = wasSaved
+unmarked:
+End Sub
+
+Private Sub RepairWorkbook(ByVal book As Workbook)
     Dim sheet As Worksheet, defined As Object, calculationMode As Long
     entered = 0
     refused = 0

@@ -56,10 +56,10 @@ Public Sub Warn(ByVal failure As String)
     MsgBox WithoutErrorName(failure), vbExclamation, "xlcheb"
 End Sub
 
-' Excel may show #NAME? for formulas that another program wrote, until they are entered again.
+' The event that repairs a workbook as it opens may have been switched off by some macro.
 Private Sub OpenResult(ByVal fileName As String)
     On Error GoTo failed
-    RepairWorkbook Workbooks.Open(fileName)
+    RepairIfMarked Workbooks.Open(fileName)
     Exit Sub
 failed:
     Warn "#VALUE! Excel could not open " & fileName & ". Open it with File > Open. " & Err.Description
