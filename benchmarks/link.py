@@ -18,7 +18,7 @@ from tests.windows.com import Dispatch
 from tests.windows.dll import RealDll, array
 from xlcheb.addin.build import build_addin
 
-ROWS = [(round(0.2 + row / 20_000, 5), 80 + row / 50) for row in range(2000)]
+ROWS = [(round(0.2 + row / 20_000, 5), round(80 + row / 50, 2)) for row in range(2000)]
 
 
 def measure(excel: Excel) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import faulthandler
 import os
 import sys
 from pathlib import Path
@@ -109,10 +110,14 @@ def test_one_range_formula_prices_a_chain(excel):
 
 
 def test_the_self_test_passes(start_excel):
-    excel, expected = start_excel(stored.SELF_TEST), stored.nearly(stored.SELF_TEST)
-    calls = stored.calls(stored.SELF_TEST)
-    found = {place: excel.evaluate(formula) for place, (_, formula) in calls.items()}
-    assert len(found) > 30 and found == {place: expected[place] for place in calls}
+    excel = start_excel(stored.SELF_TEST)
+    formulas = {cell: text for (_, cell), text in stored.formulas(stored.SELF_TEST).items()}
+    (first,), (second,) = excel.evaluate(formulas["G10"])
+    excel.range("G9:G11").vba_get("ClearContents")
+    excel.fill(E4=formulas.pop("E4"), G9=formulas["G9"], G10=first, G11=second)
+    found = {cell[1:]: excel.evaluate(text) for cell, text in formulas.items() if cell[0] == "E"}
+    excel.fill(**{f"E{row}": result for row, result in found.items()})
+    assert len(found) > 30 and [row for row in found if excel.evaluate(formulas[f"B{row}"]) != "PASS"] == []
 
 
 def test_a_nested_cell_is_one_trip_and_a_failed_one_is_explained(excel):
@@ -125,13 +130,14 @@ def test_a_nested_cell_is_one_trip_and_a_failed_one_is_explained(excel):
 
 
 def test_a_killed_python_is_replaced_and_a_crash_leaves_its_stack(excel, tmp_path):
+    faulthandler.disable()  # It would report each exception that COM handles by itself.
     assert excel.evaluate(PUT) == PRICE
     excel.dll.python().kill()
     assert excel.evaluate(PUT) == PRICE
     python = excel.dll.python()
     with contextlib.suppress(Exception):
-        excel.dll.evaluate("__import__('os').abort()")
-    assert python.ends() and "Aborted" in (tmp_path / "xlcheb/Logs/server.log").read_text("utf-8")
+        excel.dll.evaluate("__import__('faulthandler')._sigsegv()")
+    assert python.ends() and "Segmentation fault" in (tmp_path / "xlcheb/Logs/server.log").read_text("utf-8")
     assert excel.evaluate(PUT) == PRICE
 
 
