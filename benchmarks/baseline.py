@@ -30,9 +30,11 @@ def calls() -> Iterator[Call]:
         vol, rates = between(0.12, 0.5), f"rate={pick(0.03, 0.05, -0.01)}, yield={pick(0, 0, 0.02)}"
         return {
             "bs": f"bs(vol={vol}, {rates})",
-            "curves": f"bs(vol=curve(0.5:{vol}, 2:{vol + 0.02}), rate=curve(0.25:0.01, 1:{between(0, 0.06)}))",
+            "curves": f"bs(vol=curve(0.5:{vol}, 2:{vol + 0.02}), "
+            f"rate=curve(0.25:0.01, 1:{between(0, 0.06)}))",
             "zero": f"bs(vol=0, {rates})",
-            "merton": f"merton(vol={vol}, intensity={between(0.1, 1)}, jump_mean=-0.2, jump_vol=0.2, {rates})",
+            "merton": f"merton(vol={vol}, intensity={between(0.1, 1)}, jump_mean=-0.2, "
+            f"jump_vol=0.2, {rates})",
             "cev": f"cev(sigma={vol * 10}, beta=1, {rates})",
             "heston": "heston(variance=0.04, reversion=2, long_variance=0.05, vol_of_vol=0.4, "
             f"correlation=-0.6, {rates})",

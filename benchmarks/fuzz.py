@@ -25,6 +25,7 @@ import numpy as np
 import xlsxwriter
 
 from xlcheb import udfs
+from xlcheb.engines.settings import read_settings
 from xlcheb.errors import XlchebError
 from xlcheb.files.chains import ChainFile
 from xlcheb.files.csv_format import write_csv
@@ -32,9 +33,8 @@ from xlcheb.files.dividends import read_dividend_rows
 from xlcheb.files.storage import read_table
 from xlcheb.files.table import Spelling
 from xlcheb.files.xlsx_writer import write_xlsx
+from xlcheb.market.dividends import read_dividends
 from xlcheb.models.text import ANY_VOL, read_model, write_model
-from xlcheb.pricing.inputs import read_dividends
-from xlcheb.pricing.settings import read_settings
 from xlcheb.reading.date_order import ORDERS, spelled_out
 from xlcheb.reading.dates import FIRST_DATE, read_date
 
@@ -111,7 +111,7 @@ def sheet(data: bytes, scratch: Path) -> None:
 
 def dividends(data: bytes, scratch: Path) -> None:
     scratch.write_bytes(data)
-    payments = read_dividends(read_dividend_rows(scratch), read_date(_TODAY, "today"))
+    payments = read_dividends(read_dividend_rows(scratch), "dividends", read_date(_TODAY, "today"))
     assert all(0 < time <= 100 and 0 < amount < np.inf for time, amount in payments)
 
 

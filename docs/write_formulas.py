@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from xlcheb.worksheet.catalog import FUNCTIONS
+from xlcheb.functions import FUNCTIONS
 
 PAGE = Path(__file__).with_name("formulas.md")
 BEGIN, END = (f"<!-- {mark}: written by docs/write_formulas.py -->\n" for mark in ("begin", "end"))

@@ -63,7 +63,7 @@ def install(requirement: str) -> None:
         *(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", requirement),
         remedy="Check the network or pip's proxy settings, and close Excel if it uses the add-in.",
     )
-    warm_up = "from xlcheb.api.warmup import compile_kernels; compile_kernels()"
+    warm_up = "from xlcheb.functions.warmup import compile_kernels; compile_kernels()"
     step("Compiling the pricing kernels", PYTHON, "-c", warm_up)
 
 

@@ -6,10 +6,24 @@ from typing import TYPE_CHECKING, Any
 from xlcheb.errors import AccuracyError, InputError, RangeError, XlchebError
 
 if TYPE_CHECKING:
-    from xlcheb.api.contracts import barrier, basket, cva, exposure, payoff, swing
-    from xlcheb.api.vanilla import Greeks, boundary, greeks, implied_vol, precompute, price, price_error
+    from xlcheb.functions.contracts import barrier, basket, cva, exposure, payoff, swing
+    from xlcheb.functions.vanilla import (
+        Greeks,
+        boundary,
+        delta,
+        gamma,
+        greeks,
+        implied_vol,
+        method,
+        precompute,
+        price,
+        price_error,
+        rho,
+        theta,
+        vega,
+    )
+    from xlcheb.market.curve import Curve
     from xlcheb.models import CEV, BlackScholes, Heston, Merton, TwoAssets
-    from xlcheb.models.curve import Curve
 
 __all__ = [
     "CEV",
@@ -27,18 +41,24 @@ __all__ = [
     "basket",
     "boundary",
     "cva",
+    "delta",
     "exposure",
+    "gamma",
     "greeks",
     "implied_vol",
+    "method",
     "payoff",
     "precompute",
     "price",
     "price_error",
+    "rho",
     "swing",
+    "theta",
+    "vega",
 ]
 
 # Names are loaded on first use, so that `xlcheb --help` waits for neither NumPy nor numba.
-_HOMES = ("xlcheb.models", "xlcheb.models.curve", "xlcheb.api.vanilla", "xlcheb.api.contracts")
+_HOMES = ("xlcheb.models", "xlcheb.market.curve", "xlcheb.functions.vanilla", "xlcheb.functions.contracts")
 
 
 def __getattr__(name: str) -> Any:

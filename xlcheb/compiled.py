@@ -1,6 +1,8 @@
 """How kernels are compiled: cached on disk, and free of the GIL so that threads can share the cores."""
 
 import hashlib
+import re
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,7 +14,7 @@ from numba.extending import register_jitable
 
 intrinsic: Callable[[Any], Any] = numba.extending.intrinsic  # callers leave out the typing context
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Compiled = TypeVar("Compiled", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise. Infinities stay: pieces use them for the tails.
 _FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
@@ -22,7 +24,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": _FAST_MATH,
     "no_cfunc_wrapper": True,
 }
-_KERNEL_FOLDERS = ("chebyshev", "models", "induction")
+_IMPORT = re.compile(r"^from (xlcheb\.\S+) import", re.MULTILINE)
 
 
 class _SelfContained(compiler.Compiler):
@@ -48,33 +50,31 @@ class _SelfContained(compiler.Compiler):
         return super().define_pipelines()
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Compiled) -> Compiled:
     """A function for kernels to call. It is compiled and cached with its callers."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Compiled, register_jitable(**_OPTIONS)(function))
 
 
-def entry(function: Function) -> Function:
+def entry(function: Compiled) -> Compiled:
     """A kernel that Python calls. It is compiled on its first call, or loaded from numba's disk cache."""
     dispatcher = numba.njit(cache=True, pipeline_class=_SelfContained, **_OPTIONS)(function)
     # numba watches only the kernel's own file, and would keep running an old callee from another.
-    own = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).hexdigest()
-    dispatcher._cache._cache_file._source_stamp = (own, _fingerprint())
-    return cast(Function, dispatcher)
+    dispatcher._cache._cache_file._source_stamp = _fingerprint(function.__module__)
+    return cast(Compiled, dispatcher)
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Compiled) -> Compiled:
     """A kernel that is compiled into its caller. It may take other kernels as arguments."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+    return cast(Compiled, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 @cache
-def _fingerprint() -> str:
-    package = Path(__file__).parent
-    sources = [
-        path.read_bytes() for name in _KERNEL_FOLDERS for path in sorted((package / name).glob("*.py"))
-    ]
-    kernels = [text for text in sources if b"xlcheb.compiled" in text]
-    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *kernels])).hexdigest()
+def _fingerprint(module: str) -> str:
+    """Of a module of kernels and of all that it imports, whose kernels and constants are compiled into it."""
+    source = Path(sys.modules[module].__file__ or "").read_bytes()
+    imports = _IMPORT.findall(source.decode()) if b"xlcheb.compiled import" in source else []
+    inner = [_fingerprint(name).encode() for name in imports if name != module]
+    return hashlib.sha256(b"".join([source, *inner])).hexdigest()
 
 
 @intrinsic

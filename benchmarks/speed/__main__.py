@@ -21,7 +21,7 @@ from benchmarks.paper.output import panels, small, table
 from benchmarks.speed import lognormal, other_models, resources
 from benchmarks.speed.timing import Row, timed
 from xlcheb import cache
-from xlcheb.api.warmup import compile_kernels
+from xlcheb.functions.warmup import compile_kernels
 
 ROWS = {
     "chain": lognormal.prices,

@@ -32,7 +32,7 @@ from pyopenvba.interpreter._values import (
 )
 
 from xlcheb.addin import server
-from xlcheb.worksheet.catalog import FUNCTIONS
+from xlcheb.functions import FUNCTIONS
 
 PYTHON = r"C:\Users\Zoë O'Neil\xl cheb\.venv\Scripts\python.exe"
 

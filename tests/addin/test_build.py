@@ -15,7 +15,7 @@ from pyvbaanalysis import ConditionalCompilationEnvironment, ModuleInput, Module
 from tests.addin.simulator import Excel
 from xlcheb.addin.build import build_addin
 from xlcheb.cli import main
-from xlcheb.worksheet.catalog import FUNCTIONS, HELP_LIMIT
+from xlcheb.functions import FUNCTIONS, HELP_LIMIT
 
 
 def test_it_is_an_addin(addin):
@@ -120,7 +120,7 @@ def test_a_refusal_leaves_the_old_file_alone(tmp_path, name, python, words):
     assert (tmp_path / name).read_text() == "mine"
 
 
-def test_the_commands_and_the_catalog_load_without_the_engine():
-    code = "import sys, xlcheb.cli.addin, xlcheb.worksheet.catalog; print(*sys.modules)"
+def test_the_commands_load_without_the_engine():
+    code = "import sys, xlcheb.cli.addin; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"numba", "scipy", "pyopenvba"} & set(loaded.split())

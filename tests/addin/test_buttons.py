@@ -8,7 +8,7 @@ from xlcheb import cache, udfs
 from xlcheb.addin import server
 from xlcheb.addin.formula_text import without_needless_intersections, without_paths
 from xlcheb.addin.sources import ribbon
-from xlcheb.worksheet.catalog import FUNCTIONS
+from xlcheb.functions import FUNCTIONS
 
 RIBBON = ribbon().decode()
 BUTTONS = re.findall(r'onAction="Xlcheb(\w+)"', RIBBON)

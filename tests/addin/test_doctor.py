@@ -10,7 +10,7 @@ from xlcheb.addin.build import build_addin
 from xlcheb.addin.doctor import examine
 from xlcheb.addin.install import addin_path, install_addin
 from xlcheb.cli import main
-from xlcheb.examples.known_prices import KNOWN_PRICES
+from xlcheb.models import KNOWN_PRICES
 
 POLICIES = r"Software\Policies\Microsoft\Office\16.0"
 CLOUD = r"Software\Policies\Microsoft\Cloud\Office\16.0"

@@ -10,7 +10,7 @@ from pyopenvba.interpreter._values import VBAErrorValue
 
 from xlcheb import udfs
 from xlcheb.examples.formulas import call_text
-from xlcheb.worksheet.catalog import BY_NAME, FUNCTIONS
+from xlcheb.functions import BY_NAME, FUNCTIONS
 
 IN_PYTHON = [function for function in FUNCTIONS if not function.in_vba]
 VALUE, NUM, NA, DIV0 = (VBAErrorValue(number) for number in (2015, 2036, 2042, 2007))

@@ -8,7 +8,7 @@ from xlcheb import udfs
 from xlcheb.addin import server
 from xlcheb.addin.formula_text import steps, without_paths
 from xlcheb.examples.formulas import call_text
-from xlcheb.worksheet.catalog import FUNCTIONS
+from xlcheb.functions import FUNCTIONS
 
 PADDING = "+0" * 130  # More than Evaluate reads.
 

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from xlcheb import cache
 from xlcheb.cli import main
-from xlcheb.pricing.valuation import GREEKS
+from xlcheb.engines.valuation import GREEKS
 
 # Hull, Options, Futures, and Other Derivatives: the European call is 4.76 and the put 0.81.
 HEADER = "symbol,type,spot,strike,expiry,vol,rate,yield"

@@ -9,7 +9,7 @@ import xlcheb
 import xlcheb.dynamic
 from xlcheb import udfs
 from xlcheb.cli import main
-from xlcheb.worksheet.catalog import FUNCTIONS
+from xlcheb.functions import FUNCTIONS
 
 
 def interface():

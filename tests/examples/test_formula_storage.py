@@ -7,7 +7,7 @@ import xlsxwriter
 from tests.examples import stored
 from xlcheb.examples.sheet import Snapshot
 from xlcheb.files.xlsx_formulas import write_formula
-from xlcheb.worksheet.catalog import BY_NAME
+from xlcheb.functions import BY_NAME
 
 each_example = pytest.mark.parametrize("path", stored.EXAMPLES, ids=lambda path: path.stem)
 

@@ -1,8 +1,6 @@
 """The prices that `doctor` and the self-test rely on come from other methods, and ours finds them."""
 
 import csv
-import subprocess
-import sys
 
 import pytest
 
@@ -10,8 +8,7 @@ from benchmarks.references import cos, quantlib
 from tests.test_reference_formulas import FILES
 from xlcheb import udfs
 from xlcheb.examples.formulas import call_text
-from xlcheb.examples.known_prices import KNOWN_PRICES
-from xlcheb.models import MODELS
+from xlcheb.models import KNOWN_PRICES, MODELS
 
 each_price = pytest.mark.parametrize("known", KNOWN_PRICES, ids=lambda known: known.title)
 
@@ -44,11 +41,3 @@ def test_we_find_the_price_and_would_not_without_early_exercise(known):
     assert price(*known.arguments) == pytest.approx(known.price, abs=known.tolerance / 2)
     european = (*known.arguments[:-1], "european") if price is udfs.DC_BASKET else None
     assert price(*european or (*known.arguments, "put", "european")) < known.price - 10 * known.tolerance
-
-
-def test_the_module_needs_only_the_standard_library():
-    code = (
-        "import sys; before = set(sys.modules); import xlcheb.examples.known_prices; "
-        "print(*{name.partition('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["xlcheb"]

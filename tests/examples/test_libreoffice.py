@@ -6,7 +6,7 @@ import pytest
 
 from tests.examples import office, stored
 from xlcheb import udfs
-from xlcheb.worksheet.catalog import BY_NAME
+from xlcheb.functions import BY_NAME
 
 POSITIONS = stored.FOLDER / "positions.xlsx"
 # The opposite of the first position, below an empty row. Its expiry is 2027-03-19.

@@ -6,12 +6,11 @@ import openpyxl
 import pytest
 
 from tests.examples import stored
+from xlcheb import functions
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.examples import books, write_all
 from xlcheb.examples.formulas import Formula
-from xlcheb.examples.known_prices import KNOWN_PRICES
-from xlcheb.models import MODELS
-from xlcheb.worksheet import catalog
+from xlcheb.models import KNOWN_PRICES, MODELS
 
 
 @pytest.fixture
@@ -37,7 +36,7 @@ def test_the_kept_workbooks_are_up_to_date(tmp_path):
 
 def test_the_self_test_covers_the_catalog_and_stores_no_pass():
     cells = stored.values(stored.SELF_TEST)
-    assert {function for function, _, _ in stored.verdicts(cells)} == set(catalog.BY_NAME)
+    assert {function for function, _, _ in stored.verdicts(cells)} == set(functions.BY_NAME)
     assert {cells[place] for place in stored.formulas(stored.SELF_TEST)} == {"NOT RUN"}
 
 

@@ -8,7 +8,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from xlcheb.chebyshev.tensor import Grid
 from xlcheb.errors import RangeError
-from xlcheb.induction.grid import GridProgram, apply, solve
+from xlcheb.induction.grid import GridProgram, apply, run
 
 
 @given(st.lists(st.integers(2, 5), min_size=1, max_size=3), st.lists(st.integers(1, 3), max_size=2))
@@ -30,7 +30,7 @@ def test_moments_and_tail_by_date_with_two_columns():
         rule=lambda u, expectation: 2 * expectation,
         tail=lambda u: np.array([u, 0.0]),
     )
-    everything, some = solve(program), solve(program, keep=[1])
+    everything, some = run(program), run(program, keep=[1])
     assert everything.value[0](0.5) == pytest.approx([8 * 0.18 + 8 * 2 + 4 * 1, 8 * 0.18**3])
     assert sorted(everything.value) == [0, 1, 2, 3]
     assert list(some.value) == list(some.continuation) == [1]
@@ -40,4 +40,4 @@ def test_moments_and_tail_by_date_with_two_columns():
 def test_too_many_kept_dates_are_refused():
     program = GridProgram(Grid(0, 1, 99), 10**7, np.eye(100), np.zeros(100), lambda u, e: e)
     with pytest.raises(RangeError, match="2 GB"):
-        solve(program)
+        run(program)

@@ -59,6 +59,6 @@ def test_a_column_splits_into_families():
     first = "bs(vol=0.1, rate=0)"
     column = ModelColumn.read([first, "cev(sigma=2, beta=1, rate=0)", "?", "bs(vol=0.3, rate=0)", first])
     (bs_rows, bs), (cev_rows, cev) = column.groups(np.array([0, 1, 3, 4]))
-    assert list(column.problems) == [2]
+    assert list(column.failures) == [2]
     assert (bs_rows.tolist(), bs.vol.tolist()) == ([0, 3, 4], [0.1, 0.3, 0.1])
     assert (cev_rows.tolist(), cev.sigma.tolist()) == ([1], [2.0])

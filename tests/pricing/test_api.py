@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import xlcheb
-from xlcheb.pricing.valuation import GREEKS
+from xlcheb.engines.valuation import GREEKS
 
 # Hull, Options, Futures, and Other Derivatives: at S = 42, K = 40, T = 0.5 the call is 4.76, the put 0.81.
 MODEL = xlcheb.BlackScholes(vol=0.2, rate=0.1)

@@ -1,9 +1,8 @@
 import pytest
 
 from xlcheb import InputError, RangeError
-from xlcheb.contracts.terms import AMERICAN, EUROPEAN, Exercise
-from xlcheb.pricing.inputs import read_exercise, read_schedule
-from xlcheb.pricing.settings import read_settings
+from xlcheb.contracts.exercise import AMERICAN, EUROPEAN, Exercise, read_exercise, read_schedule
+from xlcheb.engines.settings import read_settings
 
 TODAY = 46377.0
 
@@ -11,7 +10,7 @@ TODAY = 46377.0
 @pytest.mark.parametrize(
     ("value", "today", "exercise"),
     [
-        ("", None, AMERICAN),
+        ("american", None, AMERICAN),
         (" European", None, EUROPEAN),
         ("12", None, Exercise(count=12)),
         (52.0, TODAY, Exercise(count=52)),
@@ -20,17 +19,17 @@ TODAY = 46377.0
     ],
 )
 def test_exercise(value, today, exercise):
-    assert read_exercise(value, today) == exercise
+    assert read_exercise(value, "exercise", today) == exercise
 
 
 @pytest.mark.parametrize("count", [0, -4, 2.5, TODAY])
 def test_a_count_is_whole_and_positive(count):
     with pytest.raises(RangeError, match="exercise"):
-        read_exercise(count, None)
+        read_exercise(count, "exercise", None)
 
 
 def test_a_schedule_is_sorted_without_gaps_or_repeats():
-    assert read_schedule([0.5, None, "0.25", 0.5], None).times == (0.25, 0.5)
+    assert read_schedule([0.5, None, "0.25", 0.5], "exercise").times == (0.25, 0.5)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +38,7 @@ def test_a_schedule_is_sorted_without_gaps_or_repeats():
 )
 def test_a_schedule_that_means_something_else_is_refused(cells, named):
     with pytest.raises(ValueError, match=named):
-        read_schedule(cells, None)
+        read_schedule(cells, "exercise")
 
 
 def test_accuracy():

@@ -5,8 +5,8 @@ import pytest
 
 import xlcheb
 from xlcheb import udfs
+from xlcheb.engines.grid import plain, plain_induction
 from xlcheb.errors import AccuracyError, InputError
-from xlcheb.pricing import plain, plain_induction
 
 BS = "bs(vol=0.25, rate=0.03, yield=0.05)"
 MERTON = "merton(vol=0.25, rate=0.03, intensity=0.4, jump_mean=-0.5, jump_vol=0.4)"
@@ -57,8 +57,8 @@ def test_steps_between_exercise_dates_give_no_right():
 @pytest.mark.parametrize("model", [BS, CEV])
 def test_a_surface_is_one_induction_and_each_price_is_its_own(model, monkeypatch):
     strikes, expiries = np.arange(80.0, 121, 5), np.array([[1 / 12], [0.75], [4]])
-    terms, programs, solve = {"settings": "nodes=100, steps_per_year=48"}, [], plain_induction.solve
-    monkeypatch.setattr(plain_induction, "solve", lambda p, keep: programs.append(p) or solve(p, keep))
+    terms, programs, solve = {"settings": "nodes=100, steps_per_year=48"}, [], plain_induction.run
+    monkeypatch.setattr(plain_induction, "run", lambda p, keep: programs.append(p) or solve(p, keep))
     surface = xlcheb.price(model, 100, strikes, expiries, **terms)
     assert [(p.steps, p.terminal.shape) for p in programs] == [(192, (101, 9))]
     assert xlcheb.price(model, 100, 105, 0.75, **terms) == pytest.approx(surface[1, 5], abs=1e-10)

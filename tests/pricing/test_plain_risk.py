@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from xlcheb.contracts.terms import AMERICAN, Exercise
+from xlcheb.contracts.exercise import AMERICAN, Exercise
+from xlcheb.engines.options import Options
+from xlcheb.engines.settings import read_settings
+from xlcheb.market.curve import Curve
 from xlcheb.models import CEV, BlackScholes, Merton
-from xlcheb.models.curve import Curve
-from xlcheb.pricing.options import Options
-from xlcheb.pricing.settings import read_settings
-from xlcheb.pricing.valuation import evaluate
+from xlcheb.pricing.router import evaluate
 
 RISK = ("vega", "theta", "rho")
 SPOTS, IS_CALL = np.array([40.0, 95, 120, 95]), np.array([False, False, False, True])
@@ -44,4 +44,4 @@ def test_the_error_covers_a_rough_grid():
 
 def test_a_curve_is_refused():
     found = value((BlackScholes, 0.25, Curve((0.5, 1), (0.02, 0.03)), 0.0), AMERICAN, "scheme=plain", RISK)
-    assert "no curve for rate" in str(found.problems[0]) and np.isnan(found.values["rho"]).all()
+    assert "no curve for rate" in str(found.failures[0]) and np.isnan(found.values["rho"]).all()

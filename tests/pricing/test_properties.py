@@ -7,14 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xlcheb.contracts.terms import EUROPEAN, Exercise
+from xlcheb.contracts.exercise import EUROPEAN, Exercise
+from xlcheb.contracts.vanilla import ExerciseBoundary
+from xlcheb.engines.accuracy import promise
+from xlcheb.engines.options import Options
+from xlcheb.market.curve import Curve
+from xlcheb.market.dividends import Dividend
 from xlcheb.models import CEV, BlackScholes, Merton
-from xlcheb.models.curve import Curve
-from xlcheb.pricing.accuracy import promise
-from xlcheb.pricing.boundary import boundary
 from xlcheb.pricing.implied import implied_vols
-from xlcheb.pricing.options import Options
-from xlcheb.pricing.valuation import evaluate
+from xlcheb.pricing.router import evaluate
 
 many = settings(max_examples=40)
 
@@ -22,6 +23,7 @@ many = settings(max_examples=40)
 def one(model, spot=100.0, strike=100.0, expiry=1.0, is_call=False, **terms):
     numbers = {k: np.array([float(v)]) for k, v in model.values().items() if not isinstance(v, Curve)}
     columns = (np.array([float(x)]) for x in (spot, strike, expiry))
+    terms["dividends"] = tuple(Dividend(*pair) for pair in terms.get("dividends", ()))
     return Options(replace(model, **numbers), *columns, np.array([is_call]), **terms)
 
 
@@ -43,15 +45,19 @@ def options(draw, families=("bs", "bs", "curve", "merton", "cev"), paying=True):
         "cev": CEV(vol * 100 ** (1 - beta / 2), beta, rate, dividend_yield),
     }[family]
     times = np.sort(rng.uniform(0, 1.2 * expiry, draw(st.integers(0, 2 * paying))))
-    dividends = tuple((float(time), rng.uniform(0.1, 4)) for time in times)
+    dividends = tuple(Dividend(float(time), rng.uniform(0.1, 4)) for time in times)
     spot = 100 * np.exp(rng.normal() * min(vol * np.sqrt(expiry), 0.7))
     return one(model, spot, 100, expiry, draw(st.booleans()), dividends=dividends)
 
 
 def value(option, output="price"):
     valuation = evaluate(option, (output,))
-    assert not valuation.problems
+    assert not valuation.failures
     return valuation.values[output][0]
+
+
+def boundary(option):
+    return value(replace(option, contract=ExerciseBoundary()), "boundary")
 
 
 def slack(option):
@@ -98,7 +104,7 @@ def test_the_implied_vol_is_the_one_that_made_the_price(option):
     found = implied_vols(option, np.array([price]))
     if vega * vol > 50 * slack(option):
         assert found.values["implied_vol"][0] == pytest.approx(vol, abs=slack(option) / vega)
-    elif not found.problems:  # the vol is hardly determined, but any answer must give the price
+    elif not found.failures:  # the vol is hardly determined, but any answer must give the price
         again = value(with_vol(option, lambda _: found.values["implied_vol"]))
         assert again == pytest.approx(price, abs=slack(option))
 
@@ -153,7 +159,7 @@ def test_the_price_leaves_the_payoff_at_both_boundaries():
 
 
 def test_a_call_is_exercised_only_just_before_a_dividend():
-    rows = boundary(one(BlackScholes(0.3, 0.04), is_call=True, dividends=((0.5, 5.0),)))
+    rows = boundary(one(BlackScholes(0.3, 0.04), is_call=True, dividends=(Dividend(0.5, 5.0),)))
     (time, spot, _), at_expiry = rows[~np.isnan(rows[:, 1])]
     assert (time, at_expiry[1]) == (0.5, 100)
     assert value(one(BlackScholes(0.3, 0.04), spot - 5, expiry=0.5, is_call=True)) == pytest.approx(
@@ -165,5 +171,5 @@ def test_a_call_is_exercised_only_just_before_a_dividend():
     ("quote", "words"), [(19.0, "below the least"), (20.0, "not determined"), (99.9, "above the most")]
 )
 def test_a_quote_without_a_vol_is_refused_with_its_bound(quote, words):
-    problem = implied_vols(one(BlackScholes(0.2, 0.05), 80), np.array([quote])).problems[0]
+    problem = implied_vols(one(BlackScholes(0.2, 0.05), 80), np.array([quote])).failures[0]
     assert words in str(problem) and f"{quote:g}" in str(problem)

@@ -2,8 +2,8 @@
 
 import pytest
 
+from xlcheb.engines.settings import Settings, read_settings
 from xlcheb.errors import InputError, RangeError
-from xlcheb.pricing.settings import Settings, read_settings
 
 
 def test_every_number_is_read():

@@ -7,13 +7,13 @@ import pytest
 import QuantLib as ql
 from scipy.special import ndtr
 
+import xlcheb
 from benchmarks.outlook import TODAY, flat, value
-from xlcheb.contracts.terms import AMERICAN, EUROPEAN, Exercise
+from xlcheb.contracts.exercise import AMERICAN, EUROPEAN, Exercise
+from xlcheb.engines.options import Options
+from xlcheb.engines.valuation import GREEKS
 from xlcheb.models import BlackScholes, Heston, TwoAssets
-from xlcheb.pricing.baskets import value_basket
-from xlcheb.pricing.boundary import boundary
-from xlcheb.pricing.options import Options
-from xlcheb.pricing.valuation import GREEKS, evaluate
+from xlcheb.pricing.router import evaluate
 
 PROMISE = 5e-3
 
@@ -53,23 +53,21 @@ def test_heston_europeans_agree_with_quantlib_where_fellers_condition_fails_too(
 
 
 def test_the_heston_boundary_without_vol_of_vol_is_black_scholes():
-    rows = boundary(batch(Heston(0.09, 0, 0.09, 0, 0, 0.06), 100))
-    exact = boundary(batch(BlackScholes(0.3, 0.06), 100))
+    rows = xlcheb.boundary(Heston(0.09, 0, 0.09, 0, 0, 0.06), 100, 1)
+    exact = xlcheb.boundary(BlackScholes(0.3, 0.06), 100, 1)
     early = rows[:, 0] < 0.9
     assert rows[early, 1] == pytest.approx(np.interp(rows[early, 0], *exact[:, :2].T), rel=4e-3)
 
 
-def basket(model, second, payoff, output="price", **terms):
-    valuation = value_basket(batch(model, 100, **terms), np.array([second]), [payoff], output)
-    assert not valuation.problems
-    return valuation.values[output][0]
+def basket(model, second, payoff, output="price", strike=100, **terms):
+    return xlcheb.basket(model, 100, second, strike, 1, payoff, output=output, **terms)
 
 
 @pytest.mark.parametrize("correlation", [-1, -0.4, 0.6, 1])
 def test_a_european_spread_at_strike_zero_is_margrabes_formula(correlation):
     model, terms = (
         TwoAssets(0.3, 0.2, correlation, 0.05, 0.02, 0.01),
-        {"strike": 0, "is_call": True, "exercise": EUROPEAN},
+        {"strike": 0, "kind": "call", "exercise": "european"},
     )
     vol, first, second = np.sqrt(0.13 - 0.12 * correlation), 100 * np.exp(-0.02), 95 * np.exp(-0.01)
     d = np.log(first / second) / vol + vol / 2
@@ -89,7 +87,10 @@ def test_an_american_put_on_the_average_of_twins_is_a_plain_one():
 
 
 def test_what_two_factors_cannot_do_is_refused():
-    heston, assets = batch(Heston(0.04, 2, 0.04, 0.3, 0, 0.03), 100), batch(TwoAssets(0.2, 0.2, 0, 0.03), 100)
-    assert "dividends" in str(evaluate(replace(heston, dividends=((0.5, 1.0),))).problems[0])
-    assert "DC_BASKET" in str(evaluate(assets).problems[0])
-    assert "count of dates" in str(value_basket(assets, np.array([100.0]), ["max"]).problems[0])
+    heston, assets = Heston(0.04, 2, 0.04, 0.3, 0, 0.03), TwoAssets(0.2, 0.2, 0, 0.03)
+    with pytest.raises(xlcheb.InputError, match="dividends"):
+        xlcheb.price(heston, 100, 100, 1, dividends=[(0.5, 1.0)])
+    with pytest.raises(xlcheb.InputError, match="count of dates"):
+        basket(assets, 100, "max")
+    with pytest.raises(xlcheb.InputError, match="does not support the model bs2"):
+        xlcheb.boundary(assets, 100, 1)

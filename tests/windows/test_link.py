@@ -19,7 +19,7 @@ from tests.windows.com import Dispatch
 from tests.windows.dll import RealDll, array
 from xlcheb import udfs
 from xlcheb.addin.cells import ERROR_NUMBERS
-from xlcheb.worksheet.catalog import BY_NAME
+from xlcheb.functions import BY_NAME
 
 PUT, PRICE = "=DC_PRICE(DC_BS(0.25,0.03),100,100,1)", pytest.approx(8.67486, abs=1e-4)
 MODEL = udfs.DC_BS(0.25, 0.03)

@@ -16,8 +16,8 @@ from xlcheb.addin.log import command_line
 from xlcheb.addin.windows import Machine
 from xlcheb.cache import disk, forget
 from xlcheb.errors import InputError, XlchebError
-from xlcheb.examples.known_prices import KNOWN_PRICES
-from xlcheb.worksheet.catalog import BY_NAME
+from xlcheb.functions import BY_NAME
+from xlcheb.models import KNOWN_PRICES
 
 _REINSTALL = "Close Excel and double-click xlcheb's install.cmd again."
 _INSTALL = f"Close Excel, and paste this into a Command Prompt: {command_line('install')}"
@@ -98,11 +98,11 @@ def _empty_cache() -> Iterator[None]:
 
 
 def _kernels() -> str:
-    from xlcheb.api.warmup import compile_kernels
+    from xlcheb.functions.warmup import compile_kernels
     from xlcheb.induction import one_factor
 
     compile_kernels()
-    stats = vars(one_factor)["solve"].stats
+    stats = vars(one_factor)["step_back"].stats
     if stats.cache_misses:
         return f"compiled just now, and kept in {stats.cache_path}"
     if not stats.cache_hits:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xlcheb.worksheet.catalog import BY_NAME, Function
+from xlcheb.functions import BY_NAME, Function
 
 _QUOTED = r"'(?:[^']|'')*'"
 # Text, sheet names and a table's column names are matched only to be stepped over.
@@ -18,7 +18,7 @@ _CELL = rf"(?:(?:{_QUOTED}|[\w.]+)!)?\$?[A-Z]{{1,3}}\$?\d+(?![\w.(])|\w*\[@[^][]
 _ONE_VALUE = re.compile(rf"""(?:"[^"]*"|{_CELL}|TODAY\(\)|[-+*/^%&@()\s\d.])*+""", re.IGNORECASE)
 
 
-class Step(NamedTuple):
+class Replay(NamedTuple):
     """One call. An argument is a formula for Excel, an earlier step's number, or "" if it is left out."""
 
     function: Function
@@ -56,18 +56,18 @@ def _gives_one_value(call: _Call) -> bool:
         return _ONE_VALUE.fullmatch(text) is not None
 
     named = zip(call.function.arguments, call.arguments, strict=False)
-    return not call.function.gives_table and all(is_one_value(text) for a, text in named if a.broadcasts)
+    return not call.function.gives_table and all(is_one_value(text) for a, text in named if not a.is_table)
 
 
-def steps(formula: str) -> list[Step]:
+def steps(formula: str) -> list[Replay]:
     """The formula's DC_ calls, inner ones first. None if an argument may not make sense on its own."""
     if any(_opened(token) in ("LET", "LAMBDA") for token in _TOKEN.finditer(formula)):
         return []
-    found: list[Step] = []
+    found: list[Replay] = []
 
     def add(call: _Call) -> int:
         omitted = len(call.function.arguments) - len(call.arguments)
-        found.append(Step(call.function, [*map(argument, call.arguments), *[""] * omitted]))
+        found.append(Replay(call.function, [*map(argument, call.arguments), *[""] * omitted]))
         return len(found) - 1
 
     def argument(text: str) -> str | int:

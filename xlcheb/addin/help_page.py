@@ -5,7 +5,7 @@ from importlib import metadata
 from xml.etree import ElementTree
 
 from xlcheb.addin.sources import ribbon
-from xlcheb.worksheet.catalog import FUNCTIONS, Function
+from xlcheb.functions import FUNCTIONS, Function
 
 _HEAD = """<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>xlcheb help</title>
 <style>body {font: 15px/1.5 "Segoe UI", sans-serif; max-width: 56em; margin: 2em auto; padding: 0 1em}

@@ -34,7 +34,7 @@ def surface_arguments(rows: Rows, folder: Path) -> list[str]:
     if terms and "model" in flags:
         raise InputError(f"the selection has both model and {next(iter(terms))}; leave one of them out")
     if terms:
-        flags["model"] = udfs.DC_BS(*(terms.get(name) for name in _BLACK_SCHOLES))
+        flags["model"] = str(udfs.DC_BS(*(terms.get(name) for name in _BLACK_SCHOLES)))
         if flags["model"].startswith("#"):
             raise InputError(flags["model"].partition(" ")[2])
     for name in ("model", "spot"):

@@ -18,7 +18,7 @@ from xlcheb.addin.cells import from_com
 from xlcheb.addin.help_page import help_page
 from xlcheb.addin.log import logged_failure
 from xlcheb.errors import InputError, XlchebError
-from xlcheb.worksheet.catalog import BY_NAME, Function
+from xlcheb.functions import BY_NAME, Function
 
 # One thing runs at a time, since there is one status bar and one Cancel button.
 _task: Task | None = None
@@ -56,7 +56,8 @@ def _refuse_text_dates(function: Function, values: Sequence[Any]) -> str | None:
     """Only differences of serial numbers matter, so either date system works. A date typed as text,
     though, is read on the 1900 system, and would lie four years from the workbook's own dates.
     """
-    dated = {a.name: value for a, value in zip(function.arguments, values, strict=True) if a.dated}
+    given = zip(function.arguments, values, strict=True)
+    dated = {each.name: value for each, value in given if each.dated or each.name == "today"}
     if dated.get("today") is None:
         return None
     for name, value in dated.items():

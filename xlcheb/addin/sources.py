@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from xlcheb.addin.cells import ERROR_NUMBERS
 from xlcheb.addin.security import request_to_start
+from xlcheb.functions import FUNCTIONS, Argument, Function
 from xlcheb.models import MODELS, Model
-from xlcheb.worksheet.catalog import FUNCTIONS, Argument, Function
 
 _RESERVED = {"type"}  # Arguments whose names VBA keeps for itself; they get an underscore.
 _PATH_PIECE = 30  # VBA allows 1,023 characters in a line, and one of a path may take 28 to spell.
@@ -47,7 +47,7 @@ def xlwings_version() -> str:
 
 def _formulas() -> str:
     """The only module that is not private, so the only one whose functions a sheet is offered."""
-    header = "' Generated from xlcheb.worksheet.catalog.\nOption Explicit\n"
+    header = "' Generated from xlcheb.functions.\nOption Explicit\n"
     return "\n".join([header, *map(_wrapper, FUNCTIONS)])
 
 
@@ -114,7 +114,7 @@ def _lookup(name: str, kind: str, expressions: dict[str, str], otherwise: str = 
 
 
 def _roles(function: Function) -> str:
-    return "".join("m" if a.name == "model" else "o" if a.broadcasts else "-" for a in function.arguments)
+    return "".join("m" if a.name == "model" else "-" if a.is_table else "o" for a in function.arguments)
 
 
 def _parameters(model: type[Model]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcheb.arrays import Floats
 from xlcheb.chebyshev.pieces import (
-    HELD,
+    CONTINUED,
     KEEP,
     ORDER,
     PIECE,
@@ -56,7 +56,7 @@ def add(f: Pieces, g: Pieces, power: float, tolerance: float) -> Pieces:
                 add_polynomial(first, points, values)
                 add_polynomial(second, points, values)
                 interpolate(piece, lo, hi, values)
-            piece.lo, piece.hi, piece.status = lo, hi, HELD
+            piece.lo, piece.hi, piece.status = lo, hi, CONTINUED
             piece.cash, piece.shares = first.cash + second.cash, first.shares + second.shares
             piece.kink = (first.kink and first.lo == lo) or (second.kink and second.lo == lo)
             count += 1
@@ -88,7 +88,7 @@ def _spans(first: Piece, g: Pieces, power: float, tolerance: float, total: Piece
     assign(total, first)
     interpolate(total, first.lo, first.hi, values)
     total.shares += g[0].shares
-    total.status, total.kink = HELD, first.kink or (g[0].kink and g[0].lo == first.lo)
+    total.status, total.kink = CONTINUED, first.kink or (g[0].kink and g[0].lo == first.lo)
     return last_coefficients(total) <= tolerance
 
 

@@ -72,7 +72,7 @@ def store(typing_context: Any, array: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def spread(typing_context: Any, number: Any) -> Any:
+def splat(typing_context: Any, number: Any) -> Any:
     """One number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -110,9 +110,9 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
         if left == _LANES and right == _LANES:
             return lambda left, right: apply(left, right)
         if left == _LANES and isinstance(right, types.Number):
-            return lambda left, right: apply(left, spread(right))
+            return lambda left, right: apply(left, splat(right))
         if right == _LANES and isinstance(left, types.Number):
-            return lambda left, right: apply(spread(left), right)
+            return lambda left, right: apply(splat(left), right)
         return None
 
 

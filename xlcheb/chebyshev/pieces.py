@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from xlcheb.arrays import Floats
 from xlcheb.chebyshev.basis import clenshaw, transform_at_zeros, zeros
 from xlcheb.chebyshev.coordinate import spot_at, spot_slope
-from xlcheb.chebyshev.lanes import ORDER, load, spread, store, total
+from xlcheb.chebyshev.lanes import ORDER, load, splat, store, total
 from xlcheb.compiled import assign, kernel
 
 MOST_PIECES = 4000  # far more than any solvable problem needs; stops a runaway refinement
@@ -32,7 +32,7 @@ _LONGEST_EXPONENTIAL = 12.0  # the Gauss rule integrates e^x T_j to rounding ove
 _NEGLIGIBLE_EXPONENT = -30.0
 
 # NumPy integers, because numba compiles a kernel anew for each Python literal that it is given.
-KEEP, HELD, EXERCISED, KNOCKED_OUT = cast(list[int], list(np.arange(-1, 3, dtype=np.int64)))
+KEEP, CONTINUED, EXERCISED, KNOCKED_OUT = cast(list[int], list(np.arange(-1, 3, dtype=np.int64)))
 
 PIECE = np.dtype(
     [
@@ -102,7 +102,7 @@ def add_polynomial(piece: Piece, points: Floats, values: Floats) -> None:
     if piece.half == 0:
         return
     z = (load(points, 0) - piece.centre) * (1 / piece.half)
-    value = last = spread(0.0)
+    value = last = splat(0.0)
     for j in range(ORDER - 1, 0, -1):
         value, last = (piece.coefficients[j] - last) + 2 * z * value, value
     store(values, load(values, 0) + piece.coefficients[0] + z * value - last)
@@ -111,7 +111,7 @@ def add_polynomial(piece: Piece, points: Floats, values: Floats) -> None:
 @kernel
 def sample(piece: Piece, points: Floats, cash: float, shares: float, power: float, values: Floats) -> None:
     """Set `values` to the piece less cash + shares · S, at ORDER points."""
-    store(values, spread(piece.cash - cash))
+    store(values, splat(piece.cash - cash))
     if piece.shares != shares:
         for k in range(ORDER):
             values[k] += (piece.shares - shares) * spot_at(points[k], power)
@@ -127,7 +127,7 @@ def lay_nodes(lo: float, hi: float, points: Floats) -> None:
 def interpolate(piece: Piece, lo: float, hi: float, values: Floats) -> None:
     """Make the piece's polynomial the one that takes `values` at the nodes of [lo, hi]."""
     piece.lo, piece.hi, piece.centre, piece.half = lo, hi, (lo + hi) / 2, (hi - lo) / 2
-    coefficients = spread(0.0)
+    coefficients = splat(0.0)
     for k in range(ORDER):
         coefficients = coefficients + values[k] * load(_TRANSFORM, k * ORDER)
     store(piece.coefficients, coefficients)
@@ -161,7 +161,7 @@ def integrate(
         hi = min(hi, origin + _NEGLIGIBLE_EXPONENT / tilt)
     elif tilt > 0:
         lo = max(lo, origin + _NEGLIGIBLE_EXPONENT / tilt)
-    store(out, spread(0.0))
+    store(out, splat(0.0))
     for piece in f:
         if piece.half == 0 and piece.cash == cash and piece.shares == shares:
             continue

@@ -82,7 +82,11 @@ def doctor() -> None:
 
 
 def _failed_checks(machine: Machine | None) -> list[str]:
-    from xlcheb.addin.doctor import examine
+    try:
+        from xlcheb.addin.doctor import examine
+    except Exception as error:  # A broken library may raise anything.
+        click.echo(f"FAIL  Python: {error!r}. Close Excel and double-click xlcheb's install.cmd again.")
+        return ["Python"]
 
     failed = []
     for finding in examine(machine):

@@ -16,7 +16,7 @@ from xlcheb.errors import InputError
 if TYPE_CHECKING:
     from xlcheb.files.chains import ChainFile
     from xlcheb.files.table import Table
-    from xlcheb.reading.columns import Problems
+    from xlcheb.reading.columns import Failures
 
 _FLAGS = (
     ("type", "put|call", "The options' type."),
@@ -97,7 +97,7 @@ def price(file: Path, output: Path | None, dividends: Path | None, **flags: str 
             spelling = replace(table.spelling or Spelling(), byte_order_mark=False)
             write_csv(sys.stdout.buffer, priced.header, priced.rows(progress), spelling)
             sys.stdout.buffer.flush()
-    finish(table, priced.failed, priced.first_problems)
+    finish(table, priced.failed, priced.first_failures)
 
 
 @click.command()
@@ -108,8 +108,8 @@ def precompute(file: Path, dividends: Path | None, **flags: str | None) -> None:
     Later prices, in Excel too, find its results in the cache. FILE, the flags and the exit codes are
     those of `xlcheb price`.
     """
+    from xlcheb.engines.tables.vanilla import offline_phase
     from xlcheb.files.priced import PricedFile
-    from xlcheb.pricing.tabulated import offline_phase
 
     priced = PricedFile(open_chain(file, dividends, flags))
     size = priced.source.table.size
@@ -117,7 +117,7 @@ def precompute(file: Path, dividends: Path | None, **flags: str | None) -> None:
     with _bar(size, "Precomputing", mininterval=interval) as progress, offline_phase():
         deque(priced.rows(progress), maxlen=0)
     click.echo(f"Precomputed {size - priced.failed:,} of {size:,} options.")
-    finish(priced.source.table, priced.failed, priced.first_problems)
+    finish(priced.source.table, priced.failed, priced.first_failures)
 
 
 def keep_inputs(output: Path | None, *inputs: Path | None) -> None:
@@ -138,11 +138,11 @@ def open_chain(file: Path, dividends: Path | None, flags: dict[str, str | None])
     return source
 
 
-def finish(table: "Table", failed: int, problems: "Problems") -> None:
-    """Exits with 1 if any row failed. `problems` holds at least the first."""
+def finish(table: "Table", failed: int, failures: "Failures") -> None:
+    """Exits with 1 if any row failed. `failures` holds at least the first."""
     if failed:
-        row = min(problems)
-        first = f"option {row + 1}, on line {table.line(row)}: {problems[row]}"
+        row = min(failures)
+        first = f"option {row + 1}, on line {table.line(row)}: {failures[row]}"
         click.echo(f"{failed:,} of {table.size:,} options failed. The first is {first}.", err=True)
         sys.exit(1)
 

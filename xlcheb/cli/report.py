@@ -76,7 +76,7 @@ def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags:
     with tqdm(total=STAGES, desc="Pricing", unit=" stages", disable=None, delay=1, leave=False) as bar:
         market = write_chain(output, file.name, lambda: Market(source, bar.update), live)
     click.echo(f"Wrote {output}")
-    finish(source.table, len(market.problems), market.problems)
+    finish(source.table, len(market.failures), market.failures)
 
 
 def _items(text: str | None) -> list[str] | None:

@@ -1,49 +1,32 @@
-"""Barriers, as payoffs with knocked-out pieces."""
+"""Knock-out and knock-in puts and calls."""
 
-import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from xlcheb.chebyshev.pieces import KNOCKED_OUT, PIECE, Pieces, locate, value_and_slope
+from xlcheb.contracts.base import Contract
+from xlcheb.contracts.exercise import Exercise
+from xlcheb.errors import RangeError
 
 BARRIER_STYLES = ("up-out", "up-in", "down-out", "down-in")
-_SLIVER = 1e-10
 
 
-class Barrier(NamedTuple):
-    level: float  # a state
-    is_up: bool
-    power: float
+@dataclass(frozen=True, eq=False)
+class Barrier(Contract):
+    """A knock-out pays its rebate when hit, and a knock-in at expiry if it never was.
 
-    def with_beyond(self, inside: Pieces, beyond: Pieces, touch: float | None = None) -> Pieces:
-        """`inside`, and from the barrier on `beyond`, knocked out.
+    A spot at or beyond a continuous barrier has hit it. Beyond a discrete one it has until the first date to
+    come back.
+    """
 
-        A path that diffuses onto the barrier gets `touch`, if given; only a jump reaches the rest.
-        """
-        edge = self.level + (0.0 if touch is None else _SLIVER if self.is_up else -_SLIVER)
-        sliver = _part(constant(touch or 0.0), *sorted((self.level, edge)))
-        if self.is_up:
-            kept, stopped = _part(inside, -math.inf, self.level), [sliver, _part(beyond, edge, math.inf)]
-        else:
-            kept, stopped = _part(inside, self.level, math.inf), [_part(beyond, -math.inf, edge), sliver]
-        for part in stopped:
-            part["status"] = KNOCKED_OUT
-        return np.concatenate([kept, *stopped] if self.is_up else [*stopped, kept])
+    style: Any  # one of BARRIER_STYLES
+    barrier: Any
+    rebate: Any
+    monitoring: Exercise  # continuous if American
 
-    def value_on(self, f: Pieces) -> float:
-        records = f.view(np.recarray)
-        return float(value_and_slope(records[locate(records, self.level)], self.level, self.power)[0])
+    title = "a barrier"
 
-
-def constant(cash: float) -> Pieces:
-    f = np.zeros(1, PIECE)
-    f["lo"], f["hi"], f["cash"] = -math.inf, math.inf, cash
-    return f
-
-
-def _part(f: Pieces, lo: float, hi: float) -> Pieces:
-    part = f[np.minimum(f["hi"], hi) > np.maximum(f["lo"], lo)]
-    part["kink"] |= part["lo"] <= lo
-    part["lo"], part["hi"] = np.maximum(part["lo"], lo), np.minimum(part["hi"], hi)
-    return part
+    def check(self, strike: float) -> None:
+        if not 1e-12 < self.barrier / strike < 1e12:
+            raise RangeError(f"barrier must be a spot level above 0, got {self.barrier:.12g}")
+        if not 0 <= self.rebate < 1e6 * strike:
+            raise RangeError(f"rebate must be a cash amount of at least 0, got {self.rebate:.12g}")

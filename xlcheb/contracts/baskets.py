@@ -1,10 +1,33 @@
 """Payoffs on two assets."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
 from xlcheb.arrays import Floats
+from xlcheb.contracts.base import Contract
+from xlcheb.errors import RangeError
+from xlcheb.market.limits import LARGEST_AMOUNT
 
 BASKET_PAYOFFS = ("max", "min", "average", "spread")
+
+
+@dataclass(frozen=True, eq=False)
+class Basket(Contract):
+    spot2: Any
+    payoff: Any  # one of BASKET_PAYOFFS
+
+    title = "a basket"
+
+    def notional(self, spot: Floats | float, strike: Floats | float) -> Any:
+        """A spread's strike may be 0 or negative."""
+        largest = np.fmax(np.maximum(np.abs(strike), spot), self.spot2)
+        return np.where(self.payoff == "spread", largest, strike)
+
+    def check(self, strike: float) -> None:
+        if not 0 <= self.spot2 <= LARGEST_AMOUNT:
+            raise RangeError(f"the spot S2 must be a number of at least 0, got {self.spot2:.12g}")
 
 
 def weights(payoff: str, first: Floats, second: Floats) -> tuple[Floats | float, Floats | float]:

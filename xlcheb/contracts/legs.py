@@ -1,15 +1,21 @@
 """Several puts, calls and digitals that are exercised as one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from xlcheb.chebyshev.coordinate import state_at
-from xlcheb.chebyshev.pieces import EXERCISED, PIECE, Pieces
+from xlcheb.contracts.base import Contract
+from xlcheb.errors import RangeError
+from xlcheb.market.limits import LARGEST_AMOUNT, SMALLEST_STRIKE
+from xlcheb.reading.numbers import read_number
+from xlcheb.reading.tables import filled_rows
+from xlcheb.reading.words import plain_words, read_choice, shown
 
+MOST_LEGS = 50
 LEG_TYPES = ("put", "call", "digital put", "digital call")
 
 
@@ -28,33 +34,56 @@ class Leg(NamedTuple):
         return -sign * self.quantity * self.strike, sign * self.quantity
 
 
-def line_at(legs: Sequence[Leg], spot: float) -> tuple[float, float]:
-    """The cash and shares of all legs, or nothing where the holder would let them lapse."""
-    cash, shares = _net(legs, spot)
-    return (cash, shares) if cash + shares * spot > 0 else (0.0, 0.0)
+@dataclass(frozen=True, eq=False)
+class Payoff(Contract):
+    """The option's own strike is the lowest of the legs', and its type plays no part."""
+
+    legs: Sequence[Leg]
+
+    title = "a payoff of several legs"
+
+    def line_at(self, spot: float) -> tuple[float, float]:
+        """The cash and shares of all legs, or nothing where the holder would let them lapse."""
+        cash, shares = self._net(spot)
+        return (cash, shares) if cash + shares * spot > 0 else (0.0, 0.0)
+
+    def lines(self) -> tuple[list[float], list[tuple[float, float]]]:
+        """The spots at which the payoff breaks, and its line below, between and above them."""
+        breaks = {0.0, math.inf, *(leg.strike for leg in self.legs)}
+        for lo, hi in pairwise(sorted(breaks)):
+            cash, shares = self._net(_inside(lo, hi))
+            if shares and lo * (1 + 1e-12) < -cash / shares < hi * (1 - 1e-12):
+                breaks.add(-cash / shares)
+        return sorted(breaks)[1:-1], [self.line_at(_inside(*ends)) for ends in pairwise(sorted(breaks))]
+
+    def _net(self, spot: float) -> tuple[float, float]:
+        """Legs that cancel, as a butterfly's wings do, must leave nothing and not a rounding error."""
+        lines = np.array([leg.line(spot) for leg in self.legs])
+        cash, shares = lines.sum(axis=0) * (np.abs(lines.sum(axis=0)) > 1e-13 * np.abs(lines).sum(axis=0))
+        return float(cash), float(shares)
 
 
-def legs_payoff(legs: Sequence[Leg], unit: float, size: float, power: float) -> Pieces:
-    """The payoff, with the spot in units of `unit` and amounts in units of unit · size."""
-    breaks = {0.0, math.inf, *(leg.strike for leg in legs)}
-    for lo, hi in pairwise(sorted(breaks)):
-        cash, shares = _net(legs, _inside(lo, hi))
-        if shares and lo * (1 + 1e-12) < -cash / shares < hi * (1 - 1e-12):
-            breaks.add(-cash / shares)
-    spots = sorted(breaks)
-    states = [-math.inf, *(state_at(spot / unit, power) for spot in spots[1:-1]), math.inf]
-    lines = np.array([line_at(legs, _inside(lo, hi)) for lo, hi in pairwise(spots)])
-    payoff = np.zeros(len(lines), PIECE)
-    payoff["lo"], payoff["hi"], payoff["status"], payoff["kink"] = states[:-1], states[1:], EXERCISED, True
-    payoff["cash"], payoff["shares"] = lines[:, 0] / (unit * size), lines[:, 1] / size
-    return payoff
+def read_legs(rows: Iterable[Sequence[object]], name: str) -> list[Leg]:
+    table = filled_rows(
+        rows, name, ("quantity", "type", "strike"), lambda row: plain_words(row[1]) in LEG_TYPES
+    )
+    legs = [_leg(where, *row) for where, row in table]
+    if not 1 <= len(legs) <= MOST_LEGS:
+        raise RangeError(f"{name} must list 1 to {MOST_LEGS} legs, got {len(legs):,}; check the range")
+    return legs
 
 
-def _net(legs: Sequence[Leg], spot: float) -> tuple[float, float]:
-    """Legs that cancel, as a butterfly's wings do, must leave nothing and not a rounding error."""
-    lines = np.array([leg.line(spot) for leg in legs])
-    cash, shares = lines.sum(axis=0) * (np.abs(lines.sum(axis=0)) > 1e-13 * np.abs(lines).sum(axis=0))
-    return float(cash), float(shares)
+def _leg(where: str, quantity: object, kind: object, strike: object) -> Leg:
+    leg = Leg(
+        read_number(quantity, f"the quantity {where}"),
+        read_choice(kind, f"the type {where}", LEG_TYPES),
+        read_number(strike, f"the strike {where}"),
+    )
+    if not SMALLEST_STRIKE <= leg.strike <= LARGEST_AMOUNT:
+        raise RangeError(f"the strike {where} must be a spot level above 0, got {shown(strike)}")
+    if abs(leg.quantity) > LARGEST_AMOUNT:
+        raise RangeError(f"the quantity {where} must be at most {LARGEST_AMOUNT:g}, got {shown(quantity)}")
+    return leg
 
 
 def _inside(lo: float, hi: float) -> float:

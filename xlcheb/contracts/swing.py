@@ -1,15 +1,33 @@
-"""The rule of a swing option on one date. Column k belongs to a holder who has used k rights."""
+"""Swing options: several rights, of which one at most is used on each date."""
 
-from xlcheb.arrays import Floats
-from xlcheb.chebyshev.oversampling import positive_part
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from xlcheb.contracts.base import Contract
+from xlcheb.contracts.exercise import Exercise
+from xlcheb.errors import RangeError
 
 
-def swing_premium(given_up: Floats, gain: Floats, dates_after: int, min_rights: int) -> Floats:
-    """What this date adds to the continuation value, where using a right costs `given_up` of it.
+@dataclass(frozen=True, eq=False)
+class Swing(Contract):
+    dates: Exercise
+    max_rights: Any
+    min_rights: Any
 
-    The holder uses one if that pays, and must when the dates run short of the minimum.
-    """
-    premium = gain[:, None] - given_up
-    free = premium[:, max(min_rights - dates_after, 0) :]
-    free[...] = positive_part(free)
-    return premium
+    title = "a swing"
+    least_price = -math.inf  # the least rights must be used even at a loss
+
+    def rights(self, dates: int) -> tuple[int, int]:
+        """The most and the least that one option's holder uses on so many dates."""
+        most, least = float(self.max_rights), float(self.min_rights)
+        if not dates:
+            raise RangeError("dates must hold a time from today to T; check their unit")
+        if not (most.is_integer() and most >= 1):
+            raise RangeError(f"max_rights must be a whole number of at least 1, got {most:.12g}")
+        if not (least.is_integer() and 0 <= least <= min(most, dates)):
+            raise RangeError(
+                f"min_rights must be a whole number from 0 to {min(most, dates):g}, the lesser of max_rights "
+                f"and the count of dates, got {least:.12g}"
+            )
+        return min(int(most), dates), int(least)

@@ -18,7 +18,7 @@ from xlcheb.dynamic.checks import returned, whole
 from xlcheb.dynamic.identity import identify
 from xlcheb.errors import InputError
 from xlcheb.models.process import Process
-from xlcheb.moments import ways
+from xlcheb.moments import methods
 
 PROBE_PATHS = 8  # from each node: enough to tell two simulators apart, at no cost beside Γ's
 PROBE_POINTS = 257  # between the nodes, or among the frequencies
@@ -39,12 +39,12 @@ class Factor(ABC):
         return None, None
 
     def _moments(self, grid: Grid, axis: int, dt: float) -> Floats:
-        ways.check_degree(grid.degree[axis])
+        methods.check_degree(grid.degree[axis])
         digest = self._key(grid.axis(axis), dt)
         key = None if digest is None else ("user", type(self).__name__, digest)
         process = replace(self._process(), key=key)
         box = grid.lower[axis], grid.upper[axis], grid.degree[axis]
-        return ways.moments(process, None, *box, 0.0, dt, *self._draws()).matrix
+        return methods.moments(process, None, *box, 0.0, dt, *self._draws()).matrix
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from xlcheb.arrays import Floats
 from xlcheb.chebyshev.tensor import Grid, Polynomial
 from xlcheb.dynamic.checks import finite, returned
 from xlcheb.dynamic.solution import Solution, ValueFunction
-from xlcheb.dynamic.transitions import Law, Transitions
+from xlcheb.dynamic.transitions import StepLaw, Transitions
 from xlcheb.errors import InputError, RangeError
 from xlcheb.induction import grid as induction
 
@@ -20,7 +20,7 @@ ESCAPE = 1e-6
 
 
 def solve(
-    model: Law | Callable[[float], Law],
+    model: StepLaw | Callable[[float], StepLaw],
     grid: Grid,
     dates: ArrayLike,
     payoff: Callable[..., ArrayLike],
@@ -93,7 +93,7 @@ def solve(
     terminal = columns(returned("payoff", final, shape), 1.0)
     needs_tail = tail is not None or level != 0
     program = induction.GridProgram(grid, steps, moments, terminal, decide, beyond if needs_tail else None)
-    solved = induction.solve(program, kept)
+    solved = induction.run(program, kept)
     return Solution(
         np.array(times),
         {u: split(p) for u, p in sorted(solved.value.items())},

@@ -6,9 +6,9 @@ from xlcheb.chebyshev.tensor import Grid
 from xlcheb.dynamic.joint import JointDensity, JointSimulator
 from xlcheb.dynamic.models import Factor
 from xlcheb.errors import InputError
-from xlcheb.induction.grid import Moments, require_memory
+from xlcheb.induction.grid import MomentMatrix, require_memory
 
-Law = Factor | Sequence[Factor] | JointDensity | JointSimulator
+StepLaw = Factor | Sequence[Factor] | JointDensity | JointSimulator
 
 SAME_STEP = 1e-10  # relative: evenly spaced dates differ by their rounding, and must share one Γ
 
@@ -16,12 +16,14 @@ SAME_STEP = 1e-10  # relative: evenly spaced dates differ by their rounding, and
 class Transitions:
     """Γ by date. Only the latest is held, so that memory does not grow with the number of dates."""
 
-    def __init__(self, model: Law | Callable[[float], Law], grid: Grid, times: Sequence[float]) -> None:
+    def __init__(
+        self, model: StepLaw | Callable[[float], StepLaw], grid: Grid, times: Sequence[float]
+    ) -> None:
         self._model, self._grid, self._times = model, grid, times
-        self._moments: Moments = ()
+        self._moments: MomentMatrix = ()
         self._date, self._dt = -1, 0.0
 
-    def __call__(self, date: int) -> Moments:
+    def __call__(self, date: int) -> MomentMatrix:
         model, t = self._model, self._times[date]
         dt = self._times[date + 1] - t
         same = date == self._date if callable(model) else abs(dt - self._dt) <= SAME_STEP * dt
@@ -32,7 +34,7 @@ class Transitions:
         return self._moments
 
 
-def _moments(law: Law, grid: Grid, dt: float) -> Moments:
+def _moments(law: StepLaw, grid: Grid, dt: float) -> MomentMatrix:
     if isinstance(law, JointDensity | JointSimulator):
         return law._moments(grid, dt)
     factors: Sequence = law if isinstance(law, list | tuple) else [law]

@@ -5,7 +5,6 @@ from pathlib import Path
 
 def write_all(folder: Path) -> list[Path]:
     """Writes every workbook into `folder`, over any of the same name. The first is the one to open first."""
-    # `doctor` reads `known_prices` from this package even where numpy or XlsxWriter cannot be imported.
     from xlcheb.examples.shelf import write_books
 
     return write_books(folder)

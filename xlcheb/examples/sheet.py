@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 from xlcheb.errors import XlchebError
 from xlcheb.examples.formulas import Formula
 from xlcheb.files.xlsx_formulas import write_formula
-from xlcheb.worksheet.catalog import BY_NAME
+from xlcheb.functions import BY_NAME
 
 _DAY_ZERO = date(1899, 12, 30)  # Of Excel's serial numbers.
 _NAVY = "#1F3864"

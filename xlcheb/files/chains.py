@@ -10,21 +10,23 @@ from typing import Any
 import numpy as np
 
 from xlcheb.arrays import Floats
+from xlcheb.contracts.exercise import read_exercise
+from xlcheb.contracts.vanilla import read_is_call
+from xlcheb.engines.settings import read_settings
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.files.headers import column_names
 from xlcheb.files.notation import FLAGS, Notation
 from xlcheb.files.quotes import Quotes, quote_places
 from xlcheb.files.table import Row, Table, cell_at
+from xlcheb.market.curve_text import is_curve_text, read_curve
+from xlcheb.market.dividends import read_dividends
 from xlcheb.models import MODELS, BlackScholes
-from xlcheb.models.curve_text import is_curve_text, read_curve
 from xlcheb.models.text import ANY_VOL, ModelColumn, Parsed, read_model, read_parameter, read_term
-from xlcheb.pricing.chain import Chain, batch_of_one
-from xlcheb.pricing.inputs import read_dividends, read_exercise, read_is_call, read_stated_is_call, read_today
+from xlcheb.pricing.chain import Chain
 from xlcheb.pricing.limits import refusals
-from xlcheb.pricing.settings import read_settings
 from xlcheb.reading.columns import Column, read_column
 from xlcheb.reading.date_order import spelled_out
-from xlcheb.reading.dates import read_time
+from xlcheb.reading.dates import read_time, read_today
 from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import is_empty, listed, shown
 
@@ -69,10 +71,10 @@ class ChainFile:
         if not self.has_model:
             return "vol" not in self.flags and is_empty(cell)
         try:
-            vol = self._model(self.flags.get("model") if is_empty(cell) else cell)[1][0]
+            terms = self._model(self.flags.get("model") if is_empty(cell) else cell)[1]
         except XlchebError:
             return False
-        return isinstance(vol, float) and isnan(vol)
+        return any(isinstance(term, float) and isnan(term) for term in terms)
 
     def chains(
         self, rows: Sequence[Row], vols: Floats | None = None
@@ -139,10 +141,11 @@ class ChainFile:
             column("spot", partial(read_number, name="spot")),
             column("strike", partial(read_number, name="strike")),
             column("expiry", partial(read_time, name="expiry", today=today)),
-            column("type", lambda cell, marks: read_stated_is_call(cell), bool),
-            read_exercise(term["exercise"], today),
-            read_dividends(self.dividends, today),
+            column("type", lambda cell, marks: read_is_call(cell), bool),
+            read_exercise("american" if is_empty(term["exercise"]) else term["exercise"], "exercise", today),
+            read_dividends(self.dividends, "dividends", today),
             read_settings(term["settings"]),
+            today,
         )
 
     def _model(self, cell: Any, marks: str = ".") -> Parsed:
@@ -206,16 +209,17 @@ class ChainFile:
             if name in self.places:
                 self.notes.append(f"the file has a column {name}, so --{name} fills only its empty cells")
         today = read_today(flags.get("today"))
-        read_is_call(flags.get("type"))
+        read_is_call(flags.get("type", "put"))
         read_settings(flags.get("settings"))
         expiry = 1.0
         if "today" not in self.places:
-            read_exercise(flags.get("exercise"), today)
-            read_dividends(self.dividends, today)
+            read_exercise(flags.get("exercise", "american"), "exercise", today)
+            read_dividends(self.dividends, "dividends", today)
             if "expiry" in flags:
                 expiry = read_time(flags["expiry"], "expiry", today)
         spot, strike = (read_number(flags.get(name, 1.0), name) for name in ("spot", "strike"))
-        for refusal in refusals(batch_of_one(self._flag_model(), spot, strike, expiry, False)).values():
+        [(_, option)] = Chain.of(self._flag_model(), spot, strike, expiry, False).batches({})
+        for refusal in refusals(option).values():
             raise refusal
 
     def _flag_model(self) -> Parsed:

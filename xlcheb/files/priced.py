@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 
 from xlcheb.arrays import Floats
+from xlcheb.engines.base import Progress
+from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.errors import XlchebError
 from xlcheb.files.chains import ChainFile
 from xlcheb.files.table import Row
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.chain import Chain
-from xlcheb.pricing.options import Valuation
-from xlcheb.pricing.valuation import GREEKS
-from xlcheb.reading.columns import Problems
+from xlcheb.reading.columns import Failures
 from xlcheb.reading.words import word
 
 BLOCK = 50_000  # rows: enough for the engine to batch well, in some tens of megabytes of cells
-
-Progress = Callable[[int], None]
 
 
 class PricedFile:
@@ -28,7 +26,7 @@ class PricedFile:
         self.source = source
         self.notes: list[str] = []
         self.failed = 0
-        self.first_problems: Problems = {}  # of the first block that has any, by row of the file
+        self.first_failures: Failures = {}  # of the first block that has any, by row of the file
         self.header = self._padded(source.table.header)
         implied = ("implied_vol", "implied_vol_note") if source.quotes else ()
         for name in (*GREEKS, *implied, "problem"):
@@ -44,39 +42,39 @@ class PricedFile:
         done = 0
         for block in self.source.table.blocks(BLOCK):
             if self.source.quotes:
-                cells, problems = self._quoted(block, _halved(progress))
+                cells, failures = self._quoted(block, _halved(progress))
             else:
-                cells, problems = self._priced(block, None, progress)
-            if problems and not self.failed:
-                self.first_problems = {done + index: problem for index, problem in problems.items()}
-            self.failed += len(problems)
+                cells, failures = self._priced(block, None, progress)
+            if failures and not self.failed:
+                self.first_failures = {done + index: problem for index, problem in failures.items()}
+            self.failed += len(failures)
             done += len(block)
             for index, (row, added) in enumerate(zip(block, cells, strict=True)):
-                problem = problems.get(index)
+                problem = failures.get(index)
                 yield self._padded(row) + (
                     [*[None] * len(added), str(problem)] if problem else [*added, None]
                 )
 
     def _priced(
         self, block: Sequence[Row], vols: Floats | None, progress: Progress
-    ) -> tuple[list[list[Any]], Problems]:
-        values, problems = self._gather(
+    ) -> tuple[list[list[Any]], Failures]:
+        values, failures = self._gather(
             block, vols, GREEKS, lambda chain, places: chain.value(GREEKS, progress), progress
         )
-        return (values + 0.0).tolist(), problems  # adding zero removes the sign of -0.0
+        return (values + 0.0).tolist(), failures  # adding zero removes the sign of -0.0
 
-    def _quoted(self, block: Sequence[Row], progress: Progress) -> tuple[list[list[Any]], Problems]:
+    def _quoted(self, block: Sequence[Row], progress: Progress) -> tuple[list[list[Any]], Failures]:
         """A quote without an implied vol fails only a row that has no vol of its own."""
 
         def search(chain: Chain, places: list[int]) -> Valuation:
             return chain.implied_vols(self.source.quotes.read([block[place] for place in places]), progress)
 
         found, causes = self._gather(block, np.full(len(block), ANY_VOL), ["implied_vol"], search, progress)
-        cells, problems = self._priced(block, found[:, 0], progress)
-        problems |= {index: cause for index, cause in causes.items() if self.source.lacks_vol(block[index])}
+        cells, failures = self._priced(block, found[:, 0], progress)
+        failures |= {index: cause for index, cause in causes.items() if self.source.lacks_vol(block[index])}
         for index, vol in enumerate(found[:, 0].tolist()):
             cells[index] += [None, str(causes[index])] if index in causes else [vol, None]
-        return cells, problems
+        return cells, failures
 
     def _gather(
         self,
@@ -85,19 +83,16 @@ class PricedFile:
         names: Sequence[str],
         work: Callable[[Chain, list[int]], Valuation],
         progress: Progress,
-    ) -> tuple[Floats, Problems]:
+    ) -> tuple[Floats, Failures]:
         """The results of `work` on each of the block's chains, in the block's order."""
-        values = np.full((len(block), len(names)), np.nan)
-        problems: Problems = {}
+        found = Valuation.blank(names, len(block))
         for places, chain in self.source.chains(block, vols):
             if isinstance(chain, XlchebError):
-                problems.update(dict.fromkeys(places, chain))
+                found.failures.update(dict.fromkeys(places, chain))
                 progress(len(places))
             else:
-                valuation = work(chain, places)
-                values[places] = np.column_stack([valuation.values[name] for name in names])
-                problems.update({places[row]: problem for row, problem in valuation.problems.items()})
-        return values, problems
+                found.absorb(np.array(places), work(chain, places))
+        return np.column_stack(list(found.values.values())), found.failures
 
     def _padded(self, row: Row) -> list[Any]:
         return [*row, *[None] * (self.source.table.width - len(row))]

@@ -28,8 +28,8 @@ from xlcheb.chebyshev.pieces import (
     value_and_slope,
 )
 from xlcheb.compiled import kernel
+from xlcheb.induction.convolution import add_product, panel_integrals
 from xlcheb.induction.hitting import hitting_moments, hitting_slopes
-from xlcheb.induction.smoothing import add_product, panel_integrals
 from xlcheb.models.drift import drift, growth
 from xlcheb.models.law import Law
 from xlcheb.moments.panels import WIDTH, PanelMoments

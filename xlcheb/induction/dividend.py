@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcheb.chebyshev.coordinate import spot_at, state_at
 from xlcheb.chebyshev.pieces import (
-    HELD,
+    CONTINUED,
     ORDER,
     PIECE,
     Pieces,
@@ -40,7 +40,7 @@ def before_dividend(f: Pieces, amount: float, can_die: bool, power: float, toler
             out = with_room(out, count)
             assign(out[count], piece)
             moved, hi = out[count], min(end, x + width) if piece.half > 0 else end
-            moved.lo, moved.hi, moved.kink, moved.status = x, hi, kink, HELD
+            moved.lo, moved.hi, moved.kink, moved.status = x, hi, kink, CONTINUED
             moved.cash -= piece.shares * amount
             if piece.half > 0:
                 lay_nodes(x, hi, points)

@@ -8,8 +8,8 @@ from xlcheb.arrays import Floats
 from xlcheb.chebyshev.algebra import splice
 from xlcheb.chebyshev.coordinate import spot_at, state_at, zero_state
 from xlcheb.chebyshev.pieces import (
+    CONTINUED,
     EXERCISED,
-    HELD,
     KNOCKED_OUT,
     ORDER,
     Piece,
@@ -25,15 +25,15 @@ _FAR_SPOT = 1e12  # stands for infinity, in strikes
 
 @kernel
 def exercise(f: Pieces, payoff: Pieces, power: float, noise: float) -> tuple[Pieces, Floats]:
-    """max(f, payoff), and a row for each stretch that it exercises anew.
+    """max(f, payoff), and a row for each range that it exercises anew.
 
-    The rows hold the stretch's ends, and the largest gain on it. A gain under `noise` is not taken, so
+    The rows hold the range's ends, and the largest gain on it. A gain under `noise` is not taken, so
     rounding cannot make an exercise region where holding is worth the same.
     """
     found = np.empty((4 * len(f) * len(payoff) + ORDER, 3))
     points, gaps = np.empty(ORDER + 2), np.empty(ORDER + 2)
     count, gain = 0, 0.0
-    start = end = math.nan  # of the stretch in hand. It is open while f stays within the noise of the payoff.
+    start = end = math.nan  # of the range in hand. It is open while f stays within the noise of the payoff.
     for right in payoff:
         for piece in f:
             lo, hi = max(piece.lo, right.lo), min(piece.hi, right.hi)
@@ -42,7 +42,7 @@ def exercise(f: Pieces, payoff: Pieces, power: float, noise: float) -> tuple[Pie
             if piece.status == EXERCISED:
                 start, end = (lo if math.isnan(start) else start), hi
                 continue
-            barred = piece.status != HELD or right.status != EXERCISED or right.cash == right.shares == 0
+            barred = piece.status != CONTINUED or right.status != EXERCISED or right.cash == right.shares == 0
             samples = 1 if barred else _sample_gaps(piece, right, lo, hi, power, points, gaps)
             for k in range(samples):
                 if k > 0 and gaps[k - 1] < 0 <= gaps[k]:

@@ -7,7 +7,7 @@ import numpy as np
 from xlcheb.chebyshev.algebra import add, scale
 from xlcheb.chebyshev.pieces import ORDER, PIECE, Pieces, affine, value_and_slope
 from xlcheb.compiled import keep_alive, kernel
-from xlcheb.induction.smoothing import add_product, panel_integrals, smooth
+from xlcheb.induction.convolution import add_product, convolve, panel_integrals
 from xlcheb.models.drift import growth
 from xlcheb.models.law import Law
 from xlcheb.moments.panels import WIDTH, PanelMoments
@@ -92,7 +92,7 @@ def _after_jumps(
         stretch, shift = math.exp(law.power * gain), math.expm1(law.power * gain) / law.power
         if gain != 0:
             variance *= math.expm1(2 * law.power * gain) / (2 * law.power * gain)
-    expected = smooth(f, math.sqrt(variance), law.power, moments, min(tolerance / weight, 1e-3))
+    expected = convolve(f, math.sqrt(variance), law.power, moments, min(tolerance / weight, 1e-3))
     scale(expected, weight)
     for piece in expected:
         piece.lo, piece.hi = (piece.lo - shift) / stretch, (piece.hi - shift) / stretch

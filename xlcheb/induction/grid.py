@@ -20,7 +20,7 @@ WORKING_COPIES = 5  # of a value function in one step: coefficients, Γc, the ru
 
 # Γ[node, polynomial], both in the C order of the grid; or a factor for each axis, Γ being their Kronecker
 # product, which is never formed.
-Moments = Floats | tuple[Floats, ...]
+MomentMatrix = Floats | tuple[Floats, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class GridProgram:
 
     grid: Grid
     steps: int
-    moments: Moments | Callable[[int], Moments]  # stationary, or for the step from u to u + 1
+    moments: MomentMatrix | Callable[[int], MomentMatrix]  # stationary, or for the step from u to u + 1
     terminal: Floats
     rule: Callable[[int, Floats], Floats]  # (u, E[V_u+1] at the nodes) → V_u at the nodes
     tail: Floats | Callable[[int], Floats] | None = None  # E[V_u+1; outside the box], broadcast to the values
@@ -49,7 +49,7 @@ class _State:
     coefficients: Floats
 
 
-def solve(program: GridProgram, keep: Collection[int] | None = None) -> GridSolution:
+def run(program: GridProgram, keep: Collection[int] | None = None) -> GridSolution:
     """The value function at the dates in `keep`, or at all of 0 … steps."""
     grid = program.grid
     kept = range(program.steps + 1) if keep is None else frozenset(keep)
@@ -76,7 +76,7 @@ def solve(program: GridProgram, keep: Collection[int] | None = None) -> GridSolu
     return solution
 
 
-def apply(moments: Moments, coefficients: Floats) -> Floats:
+def apply(moments: MomentMatrix, coefficients: Floats) -> Floats:
     """Γc. With factors it costs N^(D+1) for each column, where the dense matrix costs N^(2D)."""
     shape = coefficients.shape
     if not isinstance(moments, tuple):

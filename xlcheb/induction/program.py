@@ -11,8 +11,8 @@ from xlcheb.compiled import kernel
 from xlcheb.models.law import Law
 from xlcheb.moments.panels import PanelMoments
 
-# A stretch of time with one law, and what happens at its earlier end.
-STRETCH = np.dtype(
+# A interval of time with one law, and what happens at its earlier end.
+INTERVAL = np.dtype(
     [
         ("end", "f8"),
         ("vol", "f8"),
@@ -30,8 +30,8 @@ NOT_MONITORED = -1
 class Program(NamedTuple):
     """Spots and amounts are in units of the strike."""
 
-    law: Law  # its vol and rates are those of the stretch in hand
-    stretches: NDArray[Any]  # by rising τ; the last may end at ∞
+    law: Law  # its vol and rates are those of the interval in hand
+    intervals: NDArray[Any]  # by rising τ; the last may end at ∞
     payoffs: Pieces  # what stopping pays: by choice on exercised pieces, by force on knocked-out ones
     payoff_starts: Ints  # where each payoff's pieces begin
     american: bool
@@ -42,11 +42,11 @@ class Program(NamedTuple):
     dates: Floats  # the τ to step through; if there are none, steps follow from the tolerance
 
 
-class Clock(NamedTuple):
+class Stepping(NamedTuple):
     tau: float
-    stretch: int
+    interval: int
     previous: float  # the length of the last step
-    proposal: float  # and of the next, as the last one's error suggests; 0 to start small
+    next_step: float  # and of the next, as the last one's error suggests; 0 to start small
 
 
 class Goal(NamedTuple):
@@ -57,17 +57,17 @@ class Goal(NamedTuple):
 
 class State(NamedTuple):
     value: Pieces
-    clock: Clock
+    stepping: Stepping
     goal: Goal
 
 
 @kernel
 def law_of(program: Program, state: State) -> Law:
-    law, stretch = program.law, program.stretches[state.clock.stretch]
+    law, interval = program.law, program.intervals[state.stepping.interval]
     return Law(
-        stretch.vol,
-        stretch.rate,
-        stretch.dividend_yield,
+        interval.vol,
+        interval.rate,
+        interval.dividend_yield,
         law.power,
         law.intensity,
         law.jump_mean,
@@ -82,7 +82,7 @@ def payoff_at(program: Program, index: int) -> Pieces:
 
 @kernel
 def payoff_of(program: Program, state: State) -> Pieces:
-    return payoff_at(program, program.stretches[state.clock.stretch].payoff)
+    return payoff_at(program, program.intervals[state.stepping.interval].payoff)
 
 
 @kernel

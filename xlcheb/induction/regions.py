@@ -8,7 +8,16 @@ import numpy as np
 from xlcheb.arrays import Ints
 from xlcheb.chebyshev.algebra import add, append_part, scale
 from xlcheb.chebyshev.coordinate import spot_at, spot_slope
-from xlcheb.chebyshev.pieces import EXERCISED, HELD, KEEP, KNOCKED_OUT, PIECE, Pieces, locate, value_and_slope
+from xlcheb.chebyshev.pieces import (
+    CONTINUED,
+    EXERCISED,
+    KEEP,
+    KNOCKED_OUT,
+    PIECE,
+    Pieces,
+    locate,
+    value_and_slope,
+)
 from xlcheb.compiled import inlined, kernel
 from xlcheb.induction.boundary import Edge, beyond_quadratic, pasting, place, premium
 from xlcheb.induction.expectation import after_one_jump, gain_of_jump, with_jumps, without_jump
@@ -18,7 +27,7 @@ from xlcheb.moments.panels import PanelMoments
 _SLIVER = 1e-10
 
 
-class Step(NamedTuple):
+class StepBack(NamedTuple):
     law: Law
     length: float
     previous: float  # the length of the step before it
@@ -29,21 +38,21 @@ class Continuation(NamedTuple):
     """Γ c. Each region is continued beyond its boundaries by the payoff there, as if it were alone."""
 
     value: Pieces  # after the step
-    step: Step
+    step: StepBack
     regions: Ints  # rows of the pieces that flank each region: −1 or len(value) where none does
     diffused: list[Pieces]  # for each region, over the paths without a jump
     jumped: Pieces
 
 
 @kernel
-def held_regions(value: Pieces, lo: float, hi: float) -> Ints:
-    """The regions between the stopped stretches that have an end in (lo, hi)."""
+def continuation_regions(value: Pieces, lo: float, hi: float) -> Ints:
+    """The regions between the stopped intervals that have an end in (lo, hi)."""
     regions = np.empty((len(value) + 1, 2), np.int64)
     count, left, first = 0, -1, 0
     while first < len(value):
         last = first
-        if value[first].status != HELD:
-            while last + 1 < len(value) and value[last + 1].status != HELD:
+        if value[first].status != CONTINUED:
+            while last + 1 < len(value) and value[last + 1].status != CONTINUED:
                 last += 1
             if lo < value[first].lo < hi or lo < value[last].hi < hi:
                 regions[count, 0], regions[count, 1] = left, first
@@ -55,7 +64,7 @@ def held_regions(value: Pieces, lo: float, hi: float) -> Ints:
 
 
 @inlined
-def continuation(value: Pieces, regions: Ints, step: Step, moments: PanelMoments) -> Continuation:
+def continuation(value: Pieces, regions: Ints, step: StepBack, moments: PanelMoments) -> Continuation:
     diffused = []
     for k in range(len(regions)):
         region = _alone(value, regions[k, 0], regions[k, 1])
@@ -88,7 +97,7 @@ def settle(expected: Continuation, payoff: Pieces, moments: PanelMoments) -> tup
 
 
 @kernel
-def earned_between_boundaries(value: Pieces, step: Step) -> float:
+def earned_between_boundaries(value: Pieces, step: StepBack) -> float:
     """The most that an exercise region with two ends earns in the step. It is lost if the region closes."""
     law, earned = step.law, 0.0
     for piece in value[1:-1]:
@@ -146,7 +155,7 @@ def _between_boundaries(
         if not reached <= ends[0] < ends[1]:
             return value, math.nan
         out, count = _append_stopped(out, count, payoff, reached, ends[0], speed, speeds[0])
-        out, count = append_part(out, count, held, ends[0], ends[1], HELD)
+        out, count = append_part(out, count, held, ends[0], ends[1], CONTINUED)
         reached, speed, rise = ends[1], speeds[1], rises[1]
     out, count = _append_stopped(out, count, payoff, reached, math.inf, speed, 0.0)
     return out[:count], error

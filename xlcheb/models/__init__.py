@@ -10,3 +10,4 @@ from xlcheb.models.two_assets import TwoAssets
 MODELS: dict[str, type[Model]] = {
     model.name: model for model in (BlackScholes, Merton, CEV, Heston, TwoAssets)
 }
+KNOWN_PRICES = [model.known for model in MODELS.values()]

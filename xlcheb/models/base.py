@@ -1,11 +1,13 @@
-"""What every model is: a frozen record of parameters, each a number or an array of them."""
+"""What every model is: a frozen record of parameters, each a number or an array of them.
+
+A model reaches an engine through the class that it derives from, which says what it has to offer.
+"""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
-import numpy as np
-
-from xlcheb.arrays import Bools, Floats, Ints
+from xlcheb.arrays import Floats, Rows, take_rows
+from xlcheb.market.curve import Curve
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
 from xlcheb.models.parameters import Parameter
@@ -13,30 +15,69 @@ from xlcheb.models.power_spot import power_spot
 from xlcheb.models.process import Process
 
 
+class KnownPrice(NamedTuple):
+    """An option with early exercise whose price another method gave. `doctor` and the self-test price it."""
+
+    model: str
+    terms: tuple[float | str, ...]  # the function's other arguments
+    price: float
+    tolerance: float
+    function: str = "DC_PRICE"
+
+    @property
+    def title(self) -> str:
+        return f"Early exercise under {self.model.partition('(')[0]}"
+
+    @property
+    def arguments(self) -> tuple[float | str, ...]:
+        return self.model, *self.terms
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A law for the spot. Limits are checked when options are priced, so that one bad row fails alone."""
+    """Limits are checked when options are priced, so that one bad row fails alone.
+
+    The first paragraph of a model's docstring is the help of its worksheet function.
+    """
 
     name: ClassVar[str]  # in model text
+    parameters: ClassVar[tuple[Parameter, ...]]  # in the order of the worksheet function
+    known: ClassVar[KnownPrice]
     factors: ClassVar[int] = 1
-    parameters: ClassVar[tuple[Parameter, ...]]  # in the order of the worksheet constructor
+    vol_name: ClassVar[str | None] = None  # the parameter that vega moves and that can be implied
 
     def values(self) -> dict[str, Any]:
         """The parameters by attribute."""
         return {p.attribute: getattr(self, p.attribute) for p in self.parameters}
 
-    def law(self, strike: Floats) -> Law:
-        """The law of the spot in units of the strike. Each field is a number or has the strikes' shape."""
-        raise NotImplementedError
+    def curves(self) -> dict[str, Curve]:
+        return {name: term for name, term in self.values().items() if isinstance(term, Curve)}
 
-    def process(self, unit: float = 1.0) -> Process:
-        """The model as a process whose level is the spot in this unit. Each parameter must be one number."""
-        law = self.law(np.array([unit], float)).scalar()
-        return power_spot(law) if law.power else log_spot(law)
+    def with_vol(self, vol: Any) -> Self:
+        return replace(self, **{self.vol_name: vol}) if self.vol_name else self
+
+    def take(self, rows: Rows | int) -> Self:
+        """The model of some rows, where the parameters are flat arrays."""
+        return take_rows(self, rows)
 
     def without_jumps(self) -> Self:
         return self
 
-    def take(self, rows: Ints | Bools | slice) -> Self:
-        """The model of some rows, where the parameters are flat arrays."""
-        return replace(self, **{k: v[rows] for k, v in self.values().items() if isinstance(v, np.ndarray)})
+    def law(self, strike: Floats | float) -> Law:
+        """The law of the spot in units of the strike. Each field is a number or has the strikes' shape."""
+        raise NotImplementedError(f"{self.name} is no PowerDiffusion")
+
+
+@dataclass(frozen=True, eq=False)
+class OneAsset(Model):
+    """A model of one spot."""
+
+
+@dataclass(frozen=True, eq=False)
+class PowerDiffusion(OneAsset):
+    """It offers a `law`, which has either a power or jumps."""
+
+    def process(self, unit: float = 1.0) -> Process:
+        """The model as a process whose level is the spot in this unit. Each parameter must be one number."""
+        law = self.law(unit).scalar()
+        return power_spot(law) if law.power else log_spot(law)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlcheb.arrays import Floats
-from xlcheb.models.base import Model
+from xlcheb.models.base import KnownPrice, PowerDiffusion
 from xlcheb.models.law import Law
 from xlcheb.models.parameters import RATE, YIELD, Parameter
 
@@ -12,23 +12,28 @@ _LOGNORMAL_BELOW = 1e-7  # a smaller power moves no price by 1e-8 of the strike
 
 
 @dataclass(frozen=True, eq=False)
-class CEV(Model):
-    """`sigma` is not a lognormal vol: at spot S the local vol is sigma · S^(beta/2 − 1)."""
+class CEV(PowerDiffusion):
+    """The CEV model dS = (rate - yield) S dt + sigma S^(beta/2) dW, absorbed at 0."""
 
     sigma: Any
     beta: Any
     rate: Any
     dividend_yield: Any = 0.0
 
-    name = "cev"
+    name, vol_name = "cev", "sigma"
+    known = KnownPrice("cev(sigma=0.25, beta=1.5, rate=0.03)", (100.0, 100.0, 1.0), 2.14845, 0.001)
     parameters = (
-        Parameter("sigma", "sigma", 0.0, 1e12),
-        Parameter("beta", "beta", 0.0, 2.0, above_low=True),
+        Parameter(
+            "sigma", 0.0, 1e12, "Not a lognormal vol: for a local vol v at S, give v * S^(1 - beta/2)."
+        ),
+        Parameter(
+            "beta", 0.0, 2.0, "Elasticity, above 0 and up to 2, which is Black-Scholes.", above_low=True
+        ),
         RATE,
         YIELD,
     )
 
-    def law(self, strike: Floats) -> Law:
+    def law(self, strike: Floats | float) -> Law:
         power = 1 - self.beta / 2
         vol = self.sigma * strike**-power
         return Law(vol, self.rate, self.dividend_yield, power * (power > _LOGNORMAL_BELOW))

@@ -1,6 +1,6 @@
 """The drifts that follow from a law."""
 
-import math
+import numpy as np
 
 from xlcheb.compiled import kernel
 from xlcheb.models.law import Law
@@ -8,8 +8,8 @@ from xlcheb.models.law import Law
 
 @kernel
 def growth(law: Law) -> float:
-    """The spot's rate of growth between jumps."""
-    return law.rate - law.dividend_yield - law.intensity * math.expm1(law.jump_mean + law.jump_vol**2 / 2)
+    """The spot's rate of growth between jumps, which makes up for their mean."""
+    return law.rate - law.dividend_yield - law.intensity * np.expm1(law.jump_mean + law.jump_vol**2 / 2)
 
 
 @kernel

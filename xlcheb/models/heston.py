@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from xlcheb.models.base import Model
+from xlcheb.models.base import KnownPrice, OneAsset
 from xlcheb.models.parameters import RATE, YIELD, Parameter
 
 _EXPONENTS = np.geomspace(0.02, 2e4, 120)  # tried in Chernoff's bound
@@ -15,8 +15,8 @@ _RICCATI_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Heston(Model):
-    """The variance starts at `variance` and reverts to `long_variance`. Feller's condition need not hold."""
+class Heston(OneAsset):
+    """Heston's model of stochastic variance. Feller's condition need not hold."""
 
     variance: Any
     reversion: Any
@@ -26,14 +26,21 @@ class Heston(Model):
     rate: Any
     dividend_yield: Any = 0.0
 
-    name = "heston"
-    factors = 2
+    name, factors = "heston", 2
+    known = KnownPrice(
+        "heston(variance=0.0625, reversion=5, long_variance=0.16, vol_of_vol=0.9, correlation=0.1, rate=0.1)",
+        (10.0, 10.0, 0.25),
+        0.52004,
+        0.0005,
+    )
     parameters = (
-        Parameter("variance", "variance", 0.0, 25.0),
-        Parameter("reversion", "reversion", 0.0, 100.0),
-        Parameter("long_variance", "long_variance", 0.0, 25.0),
-        Parameter("vol_of_vol", "vol_of_vol", 0.0, 5.0, percent=True),
-        Parameter("correlation", "correlation", -1.0, 1.0, percent=True),
+        Parameter("variance", 0.0, 25.0, "Variance today, which is the square of a vol: 0.04 for 20%."),
+        Parameter("reversion", 0.0, 100.0, "Speed a year at which the variance reverts."),
+        Parameter("long_variance", 0.0, 25.0, "The variance to which it reverts."),
+        Parameter(
+            "vol_of_vol", 0.0, 5.0, "The variance moves by vol_of_vol * sqrt(variance) dZ.", percent=True
+        ),
+        Parameter("correlation", -1.0, 1.0, "Of the spot with its variance, from -1 to 1.", percent=True),
         RATE,
         YIELD,
     )

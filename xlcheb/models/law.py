@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from xlcheb.arrays import Floats
-from xlcheb.models.curve import Curve
+from xlcheb.market.curve import Curve
 
 
 class Law(NamedTuple):

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import gammaln, log_ndtr, ndtr, ndtri, xlogy
+from scipy.special import gammaln, ndtri, xlogy
 
 from xlcheb.arrays import Floats
+from xlcheb.models.black import black
+from xlcheb.models.drift import drift
 from xlcheb.models.law import Law
 from xlcheb.models.process import Jumps, Mixture, Process
 
@@ -22,18 +24,12 @@ def log_spot(law: Law) -> Process:
         mixture=partial(_mixture, law),
         sampler=partial(_sampler, law),
         uniforms=2 if law.intensity else 1,
-        drift=lambda t, x: log_drift(law),
+        drift=lambda t, x: drift(law, 0.0),
         diffusion=lambda t, x: law.vol,
         jumps=Jumps(law.intensity, law.jump_mean, law.jump_vol) if law.intensity else None,
         level=np.exp,
         put=partial(_put, law),
     )
-
-
-def log_drift(law: Law) -> float:
-    """The drift of log S between jumps."""
-    compensator = law.intensity * math.expm1(law.jump_mean + law.jump_vol**2 / 2)
-    return law.rate - law.dividend_yield - law.vol**2 / 2 - compensator
 
 
 def _mixture(law: Law, t: float, dt: float) -> Mixture:
@@ -42,7 +38,7 @@ def _mixture(law: Law, t: float, dt: float) -> Mixture:
     weights = np.exp(xlogy(counts, expected) - expected - gammaln(counts + 1))
     counts, weights = counts[weights > _NEGLIGIBLE], weights[weights > _NEGLIGIBLE]
     variances = law.vol**2 * dt + counts * law.jump_vol**2
-    return Mixture(weights, log_drift(law) * dt + counts * law.jump_mean, np.sqrt(variances))
+    return Mixture(weights, drift(law, 0.0) * dt + counts * law.jump_mean, np.sqrt(variances))
 
 
 def _density(law: Law, t: float, dt: float, x: Floats, y: Floats) -> Floats:
@@ -55,7 +51,7 @@ def _density(law: Law, t: float, dt: float, x: Floats, y: Floats) -> Floats:
 
 def _characteristic(law: Law, t: float, dt: float, xi: Floats) -> np.ndarray:
     jump = np.expm1(1j * xi * law.jump_mean - (law.jump_vol * xi) ** 2 / 2)
-    return np.exp(dt * (1j * xi * log_drift(law) - (law.vol * xi) ** 2 / 2 + law.intensity * jump))
+    return np.exp(dt * (1j * xi * drift(law, 0.0) - (law.vol * xi) ** 2 / 2 + law.intensity * jump))
 
 
 def _sampler(law: Law, t: float, dt: float, u: Floats) -> Callable[[float], Floats]:
@@ -68,6 +64,5 @@ def _sampler(law: Law, t: float, dt: float, u: Floats) -> Callable[[float], Floa
 def _put(law: Law, t: float, dt: float, x: Floats, strike: float) -> Floats:
     total = np.zeros(len(x))
     for weight, mean, deviation in zip(*_mixture(law, t, dt), strict=True):
-        d = (math.log(strike) - x - mean) / deviation
-        total += weight * (strike * ndtr(d) - np.exp(x + mean + deviation**2 / 2 + log_ndtr(d - deviation)))
+        total += weight * black(-1.0, np.exp(x + mean + deviation**2 / 2), strike, deviation)[0]
     return total

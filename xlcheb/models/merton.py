@@ -4,14 +4,22 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from xlcheb.arrays import Floats
-from xlcheb.models.base import Model
+from xlcheb.models.base import KnownPrice, PowerDiffusion
 from xlcheb.models.law import Law
 from xlcheb.models.parameters import RATE, VOL, YIELD, Parameter
 
+JUMPS = (
+    Parameter("intensity", 0.0, 1000.0, "Expected number of jumps a year."),
+    Parameter(
+        "jump_mean", -5.0, 5.0, "Mean of the log of a jump: -0.1 is a fall of about 10%.", percent=True
+    ),
+    Parameter("jump_vol", 0.0, 5.0, "Standard deviation of the log of a jump.", percent=True),
+)
+
 
 @dataclass(frozen=True, eq=False)
-class Merton(Model):
-    """`intensity` jumps a year, each normal in the log spot with `jump_mean` and `jump_vol`."""
+class Merton(PowerDiffusion):
+    """Merton's jump diffusion. The log of a jump is normal."""
 
     vol: Any
     rate: Any
@@ -20,20 +28,19 @@ class Merton(Model):
     jump_vol: Any
     dividend_yield: Any = 0.0
 
-    name = "merton"
-    parameters = (
-        VOL,
-        RATE,
-        Parameter("intensity", "intensity", 0.0, 1000.0),
-        Parameter("jump_mean", "jump_mean", -5.0, 5.0, percent=True),
-        Parameter("jump_vol", "jump_vol", 0.0, 5.0, percent=True),
-        YIELD,
+    name, vol_name = "merton", "vol"
+    known = KnownPrice(
+        "merton(vol=0.2, rate=0.04, intensity=0.5, jump_mean=-0.15, jump_vol=0.15, yield=0.01)",
+        (100.0, 120.0, 0.5),
+        20.26727,
+        0.0012,
     )
+    parameters = (replace(VOL, help="Volatility a year between jumps: 0.25 or 25%."), RATE, *JUMPS, YIELD)
 
     def without_jumps(self) -> Self:
         return replace(self, intensity=0 * self.intensity)
 
-    def law(self, strike: Floats) -> Law:
+    def law(self, strike: Floats | float) -> Law:
         return Law(
             self.vol, self.rate, self.dividend_yield, 0.0, self.intensity, self.jump_mean, self.jump_vol
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlcheb.arrays import Bools, Floats
 from xlcheb.errors import RangeError
+from xlcheb.market.curve import Curve
 
 
 @dataclass(frozen=True)
@@ -13,13 +14,29 @@ class Parameter:
     """One number of a model. It lies in [low, high], or in (low, high] if `above_low`."""
 
     name: str  # in model text and messages
-    attribute: str  # in Python
     low: float
     high: float
+    help: str
     default: float | None = None
     above_low: bool = False
     percent: bool = False  # often quoted in percent, so a value past the limit may be one
     curve: bool = False  # a curve may stand for it
+
+    @property
+    def attribute(self) -> str:
+        """Its name in Python."""
+        return "dividend_yield" if self.name == "yield" else self.name
+
+    def check(self, term: float | Curve) -> None:
+        """Refuses a number, or a curve's pillar, that is outside the limits."""
+        if isinstance(term, Curve):
+            for time, value in zip(term.times, term.values, strict=True):
+                if self.outside(np.array(value)):
+                    raise RangeError(f"at pillar {time:.12g}, {self.refusal(value)}")
+            if self.name == "vol":
+                term.check_total_variance()
+        elif not (self.low < term <= self.high or (term == self.low and not self.above_low)):
+            raise self.refusal(term)
 
     def outside(self, values: Floats) -> Bools:
         """Where the values break the limits. NaN does."""
@@ -39,6 +56,16 @@ class Parameter:
         return RangeError(message)
 
 
-VOL = Parameter("vol", "vol", 0.0, 5.0, percent=True)
-RATE = Parameter("rate", "rate", -1.0, 1.0, percent=True)
-YIELD = Parameter("yield", "dividend_yield", -1.0, 1.0, default=0.0, percent=True)
+VOL = Parameter("vol", 0.0, 5.0, "Volatility a year: 0.25 or 25%.", percent=True)
+RATE = Parameter(
+    "rate", -1.0, 1.0, "Interest rate a year, continuously compounded: 0.03 or 3%.", percent=True
+)
+YIELD = Parameter(
+    "yield",
+    -1.0,
+    1.0,
+    "Dividend yield a year, continuously compounded; 0 if left out. "
+    "For a future give the rate, for a currency the foreign rate.",
+    default=0.0,
+    percent=True,
+)

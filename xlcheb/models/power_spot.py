@@ -9,14 +9,14 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import exprel, gammaincc, gammaincinv, ive, ndtri, roots_legendre
+from scipy.special import exprel, gammaincc, gammaincinv, ndtri, roots_legendre
 
 from xlcheb.arrays import Floats
+from xlcheb.models.bessel import log_scaled_bessel
 from xlcheb.models.law import Law
 from xlcheb.models.process import Process
 
 _DEVIATIONS = 9.0  # the density is below 1e-17 of its peak beyond them
-_DEBYE_ORDER, _DEBYE_SIZE = 100.0, 1000.0  # beyond either, the expansion is good to 1e-9 and ive may fail
 _GAUSS = roots_legendre(64)
 
 
@@ -69,21 +69,7 @@ def _density(law: Law, t: float, dt: float, x: Floats, y: Floats) -> Floats:
     near = (start > 0) & (end > least) & (end < largest)
     start, end, found = start[near], end[near], np.zeros(near.shape)
     exponent = order * np.log(start / end) - (end - start) ** 2 / (2 * variance)
-    found[near] = end / variance * np.exp(exponent + _log_ive(order, start * end / variance))
-    return found
-
-
-def _log_ive(order: float, z: Floats) -> Floats:
-    """log(exp(−z) I_ν(z)), by Debye's expansion (DLMF 10.41.3) where ν or z is large."""
-    size = np.hypot(order, z)
-    c = (order / size) ** 2
-    third = (30375 - c * (369603 - c * (765765 - 425425 * c))) / 414720
-    series = ((3 - 5 * c) / 24 + ((81 - c * (462 - 385 * c)) / 1152 + third / size) / size) / size
-    small = (size < _DEBYE_SIZE) & (order < _DEBYE_ORDER)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        found = order**2 / (size + z) - order * np.arcsinh(order / z) - np.log(2 * np.pi * size) / 2
-        found += np.log1p(series)
-        found[small] = np.log(ive(order, z[small]))
+    found[near] = end / variance * np.exp(exponent + log_scaled_bessel(order, start * end / variance))
     return found
 
 

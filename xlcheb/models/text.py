@@ -11,11 +11,11 @@ import numpy as np
 
 from xlcheb.arrays import Floats, Ints
 from xlcheb.errors import InputError
+from xlcheb.market.curve import Curve
+from xlcheb.market.curve_text import is_curve_text, read_curve, write_curve
 from xlcheb.models import MODELS, Model
-from xlcheb.models.curve import Curve
-from xlcheb.models.curve_text import is_curve_text, read_curve, write_curve
 from xlcheb.models.parameters import Parameter
-from xlcheb.reading.columns import Column, first_problems, read_column
+from xlcheb.reading.columns import Column, first_failures, read_column
 from xlcheb.reading.numbers import read_number, write_number
 from xlcheb.reading.pairs import read_pairs
 from xlcheb.reading.words import is_empty, listed, shown, word
@@ -50,10 +50,9 @@ def read_model(text: object, implied: bool = False, spare_vol: float | None = No
         )
     family = _family(name)
     pairs, marks = read_pairs(body.rstrip()[:-1], "model")
-    vol = family.parameters[0].name
-    if spare_vol is not None and family.factors == 1 and vol not in dict(pairs):
-        return family, [spare_vol, *_numbers(family, pairs, marks, True)[1:]]
-    return family, _numbers(family, pairs, marks, implied)
+    if spare_vol is not None and family.vol_name not in dict(pairs):
+        return family, _numbers(family, pairs, marks, spare_vol)
+    return family, _numbers(family, pairs, marks, ANY_VOL if implied else None)
 
 
 def read_labelled(rows: Iterable[Sequence[object]], implied: bool = False) -> Parsed:
@@ -63,13 +62,14 @@ def read_labelled(rows: Iterable[Sequence[object]], implied: bool = False) -> Pa
     if len(names) != 1:
         raise InputError(f"model must have one row labelled model, got {len(names)}; select one model's rows")
     family = _family(names[0])
-    return family, _numbers(family, [pair for pair in pairs if pair[0] != "model"], ".", implied)
+    terms = [pair for pair in pairs if pair[0] != "model"]
+    return family, _numbers(family, terms, ".", ANY_VOL if implied else None)
 
 
 def read_term(value: object, parameter: Parameter, marks: str = ".") -> Term:
     """One parameter, as a number or, where one may stand, a curve."""
-    if parameter.curve and is_curve_text(value):
-        return read_curve(value, parameter.name)
+    if parameter.curve and (isinstance(value, Curve) or is_curve_text(value)):
+        return value if isinstance(value, Curve) else read_curve(value, parameter.name)
     return read_parameter(value, parameter, marks)
 
 
@@ -80,17 +80,12 @@ def read_parameter(value: object, parameter: Parameter, marks: str = ".") -> flo
     try:
         return read_number(value, parameter.name, percent=True, marks=marks)
     except InputError:
-        if is_curve_text(value):
-            raise curve_refusal(parameter, shown(value)) from None
+        if isinstance(value, Curve) or is_curve_text(value):
+            raise InputError(
+                f"{parameter.name} cannot be a curve here, got {shown(value)}; "
+                "give a number, or a bs model that holds the curve"
+            ) from None
         raise
-
-
-def curve_refusal(parameter: Parameter, given: str) -> InputError:
-    """The error for a curve where only a number may stand."""
-    return InputError(
-        f"{parameter.name} cannot be a curve here, got {given}; "
-        "give a number, or a bs model that holds the curve"
-    )
 
 
 @dataclass(eq=False)
@@ -123,7 +118,7 @@ class ModelColumn(Column):
 
         column = read_column(cells, enter, np.int64)
         numbers = np.frombuffer(table).reshape(-1, width).T
-        return cls(column.values, column.problems, list(places), np.array(form_of), numbers)
+        return cls(column.values, column.failures, list(places), np.array(form_of), numbers)
 
     @classmethod
     def of(
@@ -132,14 +127,14 @@ class ModelColumn(Column):
         """Models of one family, from a column for each parameter. `curves`, by attribute, replace columns."""
         numbers = np.array([column.values for column in parameters])
         size, form = numbers.shape[1], (family, tuple((curves or {}).items()))
-        return cls(np.arange(size), first_problems(*parameters), [form], np.zeros(size, np.int64), numbers)
+        return cls(np.arange(size), first_failures(*parameters), [form], np.zeros(size, np.int64), numbers)
 
     def with_vols(self, vols: Floats) -> Self:
-        """The models, where one whose vol is NaN takes that of its row."""
-        if not np.isnan(self.numbers[0]).any():
+        """The models, where a vol that was read as NaN becomes that of its row."""
+        if not np.isnan(self.numbers).any():
             return self
         numbers = self.numbers[:, self.values]
-        numbers[0] = np.where(np.isnan(numbers[0]), vols, numbers[0])
+        numbers = np.where(np.isnan(numbers), vols, numbers)
         return replace(self, values=np.arange(len(vols)), form_of=self.form_of[self.values], numbers=numbers)
 
     def groups(self, rows: Ints) -> Iterator[tuple[Ints, Model]]:
@@ -159,12 +154,12 @@ def _family(name: object) -> type[Model]:
 
 
 def _numbers(
-    family: type[Model], pairs: Iterable[tuple[str, object]], marks: str, implied: bool
+    family: type[Model], pairs: Iterable[tuple[str, object]], marks: str, vol: float | None
 ) -> list[Term]:
     parameters, places = family.parameters, _spelling(family.name).places
     numbers: list[Any] = [None] * len(parameters)
-    if implied:
-        numbers[0], pairs = ANY_VOL, [pair for pair in pairs if places.get(pair[0]) != 0]
+    if vol is not None and family.vol_name:
+        numbers[places[family.vol_name]], pairs = vol, [pair for pair in pairs if pair[0] != family.vol_name]
     for name, value in pairs:
         place = places.get(name)
         if place is None:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from xlcheb.models.base import Model
+from xlcheb.models.base import KnownPrice, Model
 from xlcheb.models.parameters import RATE, VOL, YIELD, Parameter
 
 
 @dataclass(frozen=True, eq=False)
 class TwoAssets(Model):
-    """Black–Scholes for each of two assets, for baskets and spreads."""
+    """Two Black-Scholes assets, for baskets and spreads."""
 
     vol1: Any
     vol2: Any
@@ -18,13 +18,19 @@ class TwoAssets(Model):
     yield1: Any = 0.0
     yield2: Any = 0.0
 
-    name = "bs2"
-    factors = 2
+    name, factors = "bs2", 2
+    known = KnownPrice(
+        "bs2(vol1=0.2, vol2=0.2, correlation=0.0, rate=0.05, yield1=0.1, yield2=0.1)",
+        (100.0, 100.0, 100.0, 3.0, "max", "call", 9.0),
+        13.9015,
+        0.005,
+        "DC_BASKET",
+    )
     parameters = (
-        replace(VOL, name="vol1", attribute="vol1"),
-        replace(VOL, name="vol2", attribute="vol2"),
-        Parameter("correlation", "correlation", -1.0, 1.0, percent=True),
+        replace(VOL, name="vol1", help="Volatility a year of the first asset: 0.25 or 25%."),
+        replace(VOL, name="vol2", help="Volatility a year of the second asset."),
+        Parameter("correlation", -1.0, 1.0, "Of the two assets' returns, from -1 to 1.", percent=True),
         RATE,
-        replace(YIELD, name="yield1", attribute="yield1"),
-        replace(YIELD, name="yield2", attribute="yield2"),
+        replace(YIELD, name="yield1", help="Dividend yield a year of the first asset; 0 if left out."),
+        replace(YIELD, name="yield2", help="Dividend yield a year of the second asset; 0 if left out."),
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlcheb.arrays import Floats
 from xlcheb.models.process import Process
-from xlcheb.moments.ways import moments
+from xlcheb.moments.methods import moments
 
 
 def clamped_moments(process: Process, lo: float, hi: float, degree: int, step: float) -> Floats:

@@ -15,18 +15,17 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ive
 
 from xlcheb import cache
 from xlcheb.arrays import Floats
 from xlcheb.chebyshev.basis import gram, transform_at_zeros, zeros
 from xlcheb.chebyshev.pieces import NODES, ORDER
+from xlcheb.models.bessel import log_scaled_bessel
 
 WIDTH = 7.0  # a normal step goes further with probability 1e-12
 NEARNESS_TERMS = 12  # they fall by about 5.8 each, to 1e-9
 _NORMAL_LEVELS, _BESSEL_LEVELS = 24, 9
 _REACH, _QUADRATURE_POINTS = 8.0, 48  # a density times T_j over ±8 deviations, to 1e-13
-_DEBYE_FROM = 150.0  # three terms of the expansion are then good to 2e-10
 
 
 class PanelMoments(NamedTuple):
@@ -118,22 +117,3 @@ def _bessel_density(index: float, start: Floats, move: Floats) -> Floats:
         log_scaled_bessel(index, start * end) - index * np.log1p(move / start) - move**2 / 2
     )
     return density
-
-
-def log_scaled_bessel(index: float, z: Floats) -> Floats:
-    """log(e^−z I_ν(z)). Debye's expansion (DLMF 10.41.3) takes over where SciPy's value underflows."""
-    w = np.hypot(index, z)
-    p = (index / w) ** 2
-    series = (
-        (3 - 5 * p) / 24
-        + (
-            (81 - 462 * p + 385 * p**2) / 1152
-            + (30375 - 369603 * p + 765765 * p**2 - 425425 * p**3) / 414720 / w
-        )
-        / w
-    ) / w
-    near = w < _DEBYE_FROM
-    series[near] = 0.0
-    out = index**2 / (w + z) - index * np.arcsinh(index / z) - np.log(2 * np.pi * w) / 2 + np.log1p(series)
-    out[near] = np.log(np.maximum(ive(index, z[near]), 1e-300))
-    return out

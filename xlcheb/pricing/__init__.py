@@ -1,1 +1,1 @@
-"""From options to numbers: checks, choice of grid, batching and Greeks."""
+"""From a batch of options to the engine that prices each, and implied vols."""

@@ -1,34 +1,34 @@
-"""From options as they were read to the engine's batches. Python, cells and files all come through here."""
+"""From options as they were read to the engines' batches. Python, cells and files all come through here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from xlcheb.arrays import Floats, Ints
-from xlcheb.contracts.terms import AMERICAN, Dividends, Exercise
-from xlcheb.errors import InputError, RangeError, XlchebError
-from xlcheb.models import BlackScholes
-from xlcheb.models.curve import Curve
-from xlcheb.models.law import Law
+from xlcheb.arrays import Ints
+from xlcheb.contracts.base import Contract
+from xlcheb.contracts.exercise import AMERICAN, Exercise
+from xlcheb.engines.base import Progress
+from xlcheb.engines.options import VANILLA, Options
+from xlcheb.engines.settings import DEFAULT_SETTINGS, Settings
+from xlcheb.engines.valuation import Valuation
+from xlcheb.errors import RangeError
+from xlcheb.market.dividends import Dividends
 from xlcheb.models.text import ModelColumn, Parsed
-from xlcheb.pricing.boundary import boundary
 from xlcheb.pricing.implied import implied_vols
-from xlcheb.pricing.limits import LONGEST_EXPIRY
-from xlcheb.pricing.options import Options, Valuation
-from xlcheb.pricing.settings import DEFAULT_SETTINGS, Settings
-from xlcheb.pricing.tabulated import one_from_patch
-from xlcheb.pricing.valuation import evaluate
-from xlcheb.reading.columns import Column, first_problems
+from xlcheb.pricing.router import evaluate
+from xlcheb.reading.columns import Column, Failures, first_failures
 
 MOST_OPTIONS = 1_048_576  # in one call: the rows of a worksheet
 
 
 @dataclass(eq=False)
 class Chain:
-    """Options as they were read: columns of one length, in which any row may have failed."""
+    """Options as they were read: columns of one length, in which any row may have failed.
+
+    The contract's fields may be such columns too.
+    """
 
     model: ModelColumn
     spot: Column
@@ -38,96 +38,61 @@ class Chain:
     exercise: Exercise = AMERICAN
     dividends: Dividends = ()
     settings: Settings = DEFAULT_SETTINGS
+    today: float | None = None
+    contract: Contract = VANILLA
 
-    def value(self, outputs: Sequence[str], progress: Callable[[int], None] | None = None) -> Valuation:
+    @classmethod
+    def of(cls, model: Parsed, spot: Any, strike: Any, expiry: Any, is_call: Any, **terms: Any) -> Self:
+        """Options under one model, from numbers that broadcast."""
+        columns = [Column(each.flatten(), {}) for each in np.broadcast_arrays(spot, strike, expiry, is_call)]
+        models = ModelColumn.read([None], lambda _: model).take(np.zeros(len(columns[0].values), np.int64))
+        return cls(models, columns[0], columns[1], columns[2], columns[3], **terms)
+
+    def value(self, outputs: Sequence[str], progress: Progress | None = None) -> Valuation:
         """The outputs of every row, with the causes of those that could not be read or priced."""
-        return self.batches(outputs, lambda options: evaluate(options, outputs, progress), progress=progress)
+        return self._gather(outputs, lambda rows, options: evaluate(options, outputs, progress), progress)
 
-    def implied_vols(self, quotes: Column, progress: Callable[[int], None] | None = None) -> Valuation:
+    def implied_vols(self, quotes: Column, progress: Progress | None = None) -> Valuation:
         """The output "implied_vol" of every row, with the causes of those that have none."""
-        way = partial(implied_vols, progress=progress)
-        return self.batches(("implied_vol",), way, quotes, progress=progress)
 
-    def take(self, rows: Ints) -> "Chain":
-        """Some of the rows."""
-        names = ("model", "spot", "strike", "expiry", "is_call")
-        return replace(self, **{name: getattr(self, name).take(rows) for name in names})
+        def search(rows: Ints, options: Options) -> Valuation:
+            return implied_vols(options, quotes.values[rows], progress)
 
-    def batches(
+        return self._gather(("implied_vol",), search, progress, quotes)
+
+    def failures(self, *others: Column) -> Failures:
+        """Why each row that could not be read failed."""
+        columns = self.model, self.spot, self.strike, self.expiry, self.is_call, *self._own().values()
+        return first_failures(*columns, *others)
+
+    def batches(self, failures: Failures) -> Iterator[tuple[Ints, Options]]:
+        """The other rows, by their model's family and curves."""
+        size, terms = len(self.spot.values), (self.exercise, self.dividends, self.settings, self.today)
+        for rows, model in self.model.groups(np.delete(np.arange(size), list(failures))):
+            places = slice(None) if len(rows) == size else rows  # a slice copies nothing
+            spot, strike, expiry, is_call = (
+                column.values[places] for column in (self.spot, self.strike, self.expiry, self.is_call)
+            )
+            contract = replace(self.contract, **{k: c.values[places] for k, c in self._own().items()})
+            yield rows, Options(model, spot, strike, expiry, is_call, *terms, contract)
+
+    def _own(self) -> dict[str, Column]:
+        return {name: term for name, term in vars(self.contract).items() if isinstance(term, Column)}
+
+    def _gather(
         self,
         outputs: Sequence[str],
-        way: Callable[..., Valuation],
+        work: Callable[[Ints, Options], Valuation],
+        progress: Progress | None,
         *others: Column,
-        progress: Callable[[int], None] | None = None,
     ) -> Valuation:
-        """Gives `way` each batch of readable rows, and then the other columns' values for those rows."""
-        columns = (self.spot, self.strike, self.expiry, self.is_call)
-        size, problems = len(self.spot.values), first_problems(self.model, *columns, *others)
-        readable = np.arange(size)
-        if problems:
-            readable = np.delete(readable, list(problems))
-            if progress:
-                progress(len(problems))
-        values = {name: np.full(size, np.nan) for name in outputs}
-        for rows, model in self.model.groups(readable):
-            places = slice(None) if len(rows) == size else rows  # a slice copies nothing
-            spot, strike, expiry, is_call = [column.values[places] for column in columns]
-            options = Options(
-                model, spot, strike, expiry, is_call, self.exercise, self.dividends, self.settings
-            )
-            try:
-                valuation = way(options, *(column.values[places] for column in others))
-            except XlchebError as error:  # a model that the contract does not support fails only its rows
-                problems.update(dict.fromkeys(rows.tolist(), error))
-                continue
-            for name in outputs:
-                values[name][places] = valuation.values[name]
-            for row, problem in valuation.problems.items():
-                problems[int(rows[row])] = problem
-        return Valuation(values, problems)
-
-
-def value_one(
-    outputs: Sequence[str],
-    model: Parsed,
-    spot: float,
-    strike: float,
-    expiry: float,
-    is_call: bool,
-    *terms: Any,
-) -> Valuation:
-    """One option, at a fraction of a chain's fixed cost."""
-    family, numbers = model
-    if family is BlackScholes and outputs == ("price",) and terms == (AMERICAN, (), DEFAULT_SETTINGS):
-        limits = zip(family.parameters, numbers, strict=True)
-        if 0 < expiry <= LONGEST_EXPIRY and all(type(v) is float and p.low <= v <= p.high for p, v in limits):
-            price = one_from_patch(Law(*numbers), spot, strike, expiry, is_call)
-            if price is not None:
-                return Valuation({"price": np.array([price])})
-    return evaluate(batch_of_one(model, spot, strike, expiry, is_call, *terms), outputs)
-
-
-def boundary_of(
-    model: Parsed, strike: float, expiry: float, is_call: bool, dividends: Dividends, settings: Settings
-) -> Floats:
-    """One American option's rows of time, critical spot and far end of the exercise region."""
-    if settings.is_plain or settings.steps is not None or settings.tolerance is not None:
-        raise InputError(
-            "settings for a boundary can only be accuracy=standard or accuracy=high; "
-            "leave out the plain scheme's settings, steps and tolerance"
-        )
-    return boundary(batch_of_one(model, 1.0, strike, expiry, is_call, AMERICAN, dividends, settings))
-
-
-def batch_of_one(
-    model: Parsed, spot: float, strike: float, expiry: float, is_call: bool, *terms: Any
-) -> Options:
-    """`terms` are the exercise, dividends and settings."""
-    family, values = model
-    named = zip(family.parameters, values, strict=True)
-    built = family(**{p.attribute: v if isinstance(v, Curve) else np.array([v]) for p, v in named})
-    table = np.array([spot, strike, expiry])[:, None]
-    return Options(built, table[0], table[1], table[2], np.array([is_call]), *terms)
+        found, unread = Valuation.blank(outputs, len(self.spot.values)), self.failures(*others)
+        found.failures.update(unread)
+        if progress:
+            progress(len(unread))
+        for rows, options in self.batches(unread):
+            found.absorb(rows, work(rows, options))
+        return found
 
 
 def check_count(count: int) -> None:

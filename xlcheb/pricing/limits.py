@@ -2,12 +2,9 @@
 
 import numpy as np
 
+from xlcheb.engines.options import Options
 from xlcheb.errors import RangeError, XlchebError
-from xlcheb.pricing.options import Options
-
-LONGEST_EXPIRY = 100.0
-# Far beyond any currency, and far enough inside a double's range that ratios and squares stay finite.
-SMALLEST_STRIKE, LARGEST_AMOUNT = 1e-30, 1e30
+from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
 
 
 def refusals(options: Options) -> dict[int, XlchebError]:
@@ -18,11 +15,14 @@ def refusals(options: Options) -> dict[int, XlchebError]:
         if isinstance(values, np.ndarray):
             for row in parameter.outside(values).nonzero()[0].tolist():
                 found.setdefault(row, parameter.refusal(values[row]))
-        elif refusal := values.refusal(parameter):  # a curve serves every row
-            found = dict.fromkeys(range(len(options)), refusal) | found
+        else:
+            try:
+                parameter.check(values)
+            except RangeError as refusal:  # a curve serves every row
+                found = dict.fromkeys(range(len(options)), refusal) | found
     for name, values, low, high in (
         ("S", options.spot, 0.0, LARGEST_AMOUNT),
-        ("K", options.strike, SMALLEST_STRIKE, LARGEST_AMOUNT),
+        ("K", options.contract.notional(options.spot, options.strike), SMALLEST_STRIKE, LARGEST_AMOUNT),
         ("T", options.expiry, 0.0, LONGEST_EXPIRY),
     ):
         for row in (~((values >= low) & (values <= high))).nonzero()[0].tolist():

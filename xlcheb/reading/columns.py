@@ -10,33 +10,33 @@ from numpy.typing import DTypeLike, NDArray
 from xlcheb.arrays import Ints
 from xlcheb.errors import XlchebError
 
-Problems = dict[int, XlchebError]
+Failures = dict[int, XlchebError]
 
 
 @dataclass(eq=False)
 class Column:
-    """A value for each row. A row that could not be read holds 0, and its cause is in `problems`."""
+    """A value for each row. A row that could not be read holds 0, and its cause is in `failures`."""
 
     values: NDArray[Any]
-    problems: Problems
+    failures: Failures
 
     def take(self, rows: Ints) -> Self:
         """Some rows, in any order and any number of times."""
-        problems = {}
-        if self.problems:
+        failures = {}
+        if self.failures:
             failed = np.zeros(len(self.values), dtype=bool)
-            failed[list(self.problems)] = True
+            failed[list(self.failures)] = True
             places = failed[rows].nonzero()[0]
-            problems = dict(
-                zip(places.tolist(), map(self.problems.__getitem__, rows[places].tolist()), strict=True)
+            failures = dict(
+                zip(places.tolist(), map(self.failures.__getitem__, rows[places].tolist()), strict=True)
             )
-        return replace(self, values=self.values[rows], problems=problems)
+        return replace(self, values=self.values[rows], failures=failures)
 
 
 def read_column(cells: Sequence[Any], read: Callable[[Any], Any], dtype: DTypeLike = np.float64) -> Column:
     """`read` of every cell. Text that repeats is read once."""
     values: list[Any] = []
-    problems: Problems = {}
+    failures: Failures = {}
     known: dict[str | None, Any] = {}
     for cell in cells:
         text = cell is None or type(cell) is str
@@ -49,15 +49,15 @@ def read_column(cells: Sequence[Any], read: Callable[[Any], Any], dtype: DTypeLi
             if text:
                 known[cell] = value
         if isinstance(value, XlchebError):
-            problems[len(values)] = value
+            failures[len(values)] = value
             value = 0
         values.append(value)
-    return Column(np.array(values, dtype=dtype), problems)
+    return Column(np.array(values, dtype=dtype), failures)
 
 
-def first_problems(*columns: Column) -> Problems:
+def first_failures(*columns: Column) -> Failures:
     """For each row that failed, the cause in the first column that has one."""
-    problems: Problems = {}
+    failures: Failures = {}
     for column in reversed(columns):
-        problems.update(column.problems)
-    return problems
+        failures.update(column.failures)
+    return failures

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from xlcheb.errors import InputError, RangeError
 from xlcheb.reading.numbers import read_number
-from xlcheb.reading.words import shown
+from xlcheb.reading.words import is_empty, shown
 
 DAYS_A_YEAR = 365.0  # ACT/365F
 _EPOCH, _DAY = datetime(1899, 12, 30), timedelta(days=1)
@@ -30,7 +30,12 @@ def read_date(value: object, name: str) -> float:
     return serial
 
 
-def read_time(value: object, name: str, today: float | None, marks: str = ".") -> float:
+def read_today(value: object, name: str = "today") -> float | None:
+    """The valuation date's serial number, if one is given."""
+    return None if is_empty(value) else read_date(value, name)
+
+
+def read_time(value: object, name: str, today: float | None = None, marks: str = ".") -> float:
     """Years from now: the value itself or, with `today`, the time until the date that it gives."""
     if today is not None:
         try:
@@ -43,6 +48,11 @@ def read_time(value: object, name: str, today: float | None, marks: str = ".") -
         if isinstance(value, date) or (isinstance(value, str) and _readings(value.strip())):
             raise InputError(f"{name} is a date, {shown(value)}; give today too, or give years") from None
         raise
+
+
+def serial_after(today: float | None, years: float) -> float:
+    """A time as the user gives it. Without rounding to a millisecond, midnight could be the day before."""
+    return years if today is None else round(today + years * DAYS_A_YEAR, 8)
 
 
 def _serial(moment: date, name: str) -> float:

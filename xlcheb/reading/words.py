@@ -1,8 +1,13 @@
-"""What the readers share: empty values, and how a message shows a value."""
+"""What the readers share: empty values, keywords, and how a message shows a value."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+
+from xlcheb.errors import InputError
 
 LONGEST_QUOTE = 60  # enough to recognise a value, while the remedy still fits in a message box
+_SHORT = {"p": "put", "c": "call"}
+_JOINTS = re.compile(r"[\s_-]+(?:and[\s_-]+)?")
 
 
 def is_empty(value: object) -> bool:
@@ -29,3 +34,16 @@ def listed(names: Iterable[str], last: str = "or") -> str:
     """`a, b or c`."""
     *others, final = names
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def read_choice(value: object, name: str, choices: Sequence[str]) -> str:
+    """One of the choices. `Up and Out` and `up_out` both mean `up-out`."""
+    written = plain_words(value)
+    for choice in choices:
+        if written == choice.replace("-", " "):
+            return choice
+    raise InputError(f"{name} must be {listed(choices)}, got {shown(value)}")
+
+
+def plain_words(value: object) -> str:
+    return _JOINTS.sub(" ", _SHORT.get(word(value), word(value)))

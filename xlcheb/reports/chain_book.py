@@ -99,7 +99,7 @@ def _findings(market: Market, found: list[Smile], broken: list[Breach]) -> list[
         facts.append(("Mid vols", f"{implied:,}{rest}"))
     else:
         facts.append(("Bounds broken", "Not checked, as the file has no quotes"))
-    failed = len(market.problems)
+    failed = len(market.failures)
     return [*facts, ("Not priced", f"{failed:,}; the sheet Options says why" if failed else "None")]
 
 

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from xlcheb.arrays import Bools, Floats, Ints
-from xlcheb.contracts.terms import AMERICAN
+from xlcheb.contracts.exercise import AMERICAN
+from xlcheb.engines.options import Options
+from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.files.chains import ChainFile
 from xlcheb.files.table import cell_at
-from xlcheb.models.curve import Curve
+from xlcheb.market.curve import Curve
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.implied import implied_vols
-from xlcheb.pricing.inputs import read_today
-from xlcheb.pricing.options import Options, Valuation
-from xlcheb.pricing.valuation import GREEKS, evaluate
-from xlcheb.reading.columns import first_problems
+from xlcheb.pricing.router import evaluate
+from xlcheb.reading.dates import read_today
 from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import is_empty
 
@@ -40,7 +40,7 @@ class Market:
             )
         self.source, self.rows = source, list(source.table.rows())
         self.size = len(self.rows)
-        self.problems: dict[int, XlchebError] = {}  # why a row has no price
+        self.failures: dict[int, XlchebError] = {}  # why a row has no price
         self.batches = self._read()
         self.spot, self.strike, self.years = (
             self.column(lambda options, name=name: getattr(options, name))  # type: ignore[misc]
@@ -66,7 +66,7 @@ class Market:
             )
             self.vols[side] = found.values["implied_vol"]
             progress(1)
-        self.notes |= found.problems
+        self.notes |= found.failures
 
         self.has_vol = np.array([not source.lacks_vol(row) for row in self.rows])
         own = np.where(self.has_vol, self.column(_flat_vol), np.nan)
@@ -116,20 +116,17 @@ class Market:
         batches = []
         for members, chain in self.source.chains(self.rows, np.full(self.size, ANY_VOL)):
             if isinstance(chain, XlchebError):
-                self.problems |= dict.fromkeys(members, chain)
+                self.failures |= dict.fromkeys(members, chain)
                 continue
-            places, columns = np.array(members), (chain.spot, chain.strike, chain.expiry, chain.is_call)
-            problems = first_problems(chain.model, *columns)
-            self.problems |= {members[row]: error for row, error in problems.items()}
-            for rows, model in chain.model.groups(np.delete(np.arange(len(places)), list(problems))):
-                if model.factors > 1:
+            failures = chain.failures()
+            self.failures |= {members[row]: error for row, error in failures.items()}
+            for rows, options in chain.batches(failures):
+                if options.model.vol_name is None:
                     raise InputError(
-                        f"a chain report rests on implied vols, which the model {model.name} does not have; "
-                        "use bs, merton or cev, or xlcheb price"
+                        f"a chain report rests on implied vols, which the model {options.model.name} "
+                        "does not have; use another model, or xlcheb price"
                     )
-                spot, strike, expiry, is_call = (column.values[rows] for column in columns)
-                terms = chain.exercise, chain.dividends, chain.settings
-                batches.append((places[rows], Options(model, spot, strike, expiry, is_call, *terms)))
+                batches.append((np.array(members)[rows], options))
         return batches
 
     def _numbers(self, name: str, read: Callable[[Any], float]) -> Floats:
@@ -147,11 +144,11 @@ class Market:
         if not self.source.quotes:
             return np.full(self.size, np.nan), {}
         quotes = self.source.quotes.read(self.rows)
-        quotes.values[list(quotes.problems)] = np.nan
+        quotes.values[list(quotes.failures)] = np.nan
         unquoted = InputError("the quote is not above 0, so it has no implied vol")
         return quotes.values, dict.fromkeys(
             np.flatnonzero(quotes.values <= 0).tolist(), unquoted
-        ) | quotes.problems
+        ) | quotes.failures
 
     def _smile(self) -> Floats:
         """The vol at each row's strike: linear between the smile's strikes, and flat beyond them."""
@@ -166,7 +163,7 @@ class Market:
         valuation = self._at(self.vol, wanted, (*GREEKS, "error"))
         unmarked = InputError("the row has no vol; give one, or a quote")
         causes = {row: self.notes.get(row, unmarked) for row in np.flatnonzero(~wanted).tolist()}
-        self.problems = causes | valuation.problems | self.problems
+        self.failures = causes | valuation.failures | self.failures
         return valuation.values
 
     def _exercised(self) -> Ints:
@@ -183,30 +180,27 @@ class Market:
         def work(options: Options, rows: Ints) -> Valuation:
             model = options.model if jumps else options.model.without_jumps()
             if not np.isnan(vols[rows]).any():
-                model = replace(model, **{model.parameters[0].attribute: vols[rows]})
+                model = model.with_vol(vols[rows])
             return evaluate(replace(options, model=model), names)
 
         first, second = (
             self._gather(wanted & (np.isnan(vols) == kept), names, work) for kept in (False, True)
         )
         values = {name: _first(first.values[name], second.values[name]) for name in names}
-        return Valuation(values, first.problems | second.problems)
+        return Valuation(values, first.failures | second.failures)
 
     def _gather(
         self, wanted: Bools, names: Sequence[str], work: Callable[[Options, Ints], Valuation]
     ) -> Valuation:
-        result = Valuation({name: np.full(self.size, np.nan) for name in names})
+        result = Valuation.blank(names, self.size)
         for members, options in self.batches:
             if len(rows := members[wanted[members]]):
-                valuation = work(options.take(wanted[members]), rows)
-                for name in names:
-                    result.values[name][rows] = valuation.values[name]
-                result.problems.update({int(rows[k]): error for k, error in valuation.problems.items()})
+                result.absorb(rows, work(options.take(wanted[members]), rows))
         return result
 
 
 def _flat_vol(options: Options) -> Any:
-    vol = getattr(options.model, options.model.parameters[0].attribute)
+    vol = getattr(options.model, str(options.model.vol_name))
     return np.nan if isinstance(vol, Curve) else vol
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from xlsxwriter.utility import xl_range
 
 from xlcheb.arrays import Floats, Ints
-from xlcheb.contracts.terms import AMERICAN, EUROPEAN, Exercise
-from xlcheb.models.curve import Curve
-from xlcheb.models.curve_text import write_curve
-from xlcheb.pricing.options import Options
-from xlcheb.pricing.valuation import GREEKS
+from xlcheb.contracts.exercise import AMERICAN, EUROPEAN, Exercise
+from xlcheb.engines.options import Options
+from xlcheb.engines.valuation import GREEKS
+from xlcheb.market.curve import Curve
+from xlcheb.market.curve_text import write_curve
 from xlcheb.reading.dates import DAYS_A_YEAR
 from xlcheb.reports.market import Market
 from xlcheb.reports.sheets import TOP, UNITS, Field, Sheet, call
@@ -79,7 +79,7 @@ def write_options(sheet: Sheet, market: Market, schedules: Sheet | None, live: b
     for _, options in market.batches:
         formulas.terms(options)
     line = TOP + 1
-    for (place, failed, _), run in groupby(rows, lambda r: (batch[r], r in market.problems, market.years[r])):
+    for (place, failed, _), run in groupby(rows, lambda r: (batch[r], r in market.failures, market.years[r])):
         together = list(run)
         if live and not failed:
             formulas.write(line, together, market.batches[place][1])
@@ -99,7 +99,7 @@ def _fields(market: Market, rows: Ints, live: bool) -> list[Field]:
     fields += [field(f"{side.title()} vol", vol, market.vols[side], 9) for side in sides]
     curves = terms.pop("vol", [None] * market.size)
     origin = np.where(market.has_vol, "input", np.where(np.isnan(market.vols["mid"]), "smile", "mid"))
-    origin[list(market.problems)] = ""
+    origin[list(market.failures)] = ""
     fields += [
         field("Vol used", vol, [curve or flat for curve, flat in zip(curves, market.vol, strict=True)], 9),
         field("Vol from", "text", origin.tolist(), 9),
@@ -115,7 +115,7 @@ def _fields(market: Market, rows: Ints, live: bool) -> list[Field]:
     notes = {row: f"No mid vol: {str(cause).split(';')[0]}" for row, cause in market.notes.items()}
     notes |= {row: "Mid has no time value" for row in notes if 0 < market.mid[row] <= floor[row]}
     notes |= {row: "No quote" for row in notes if market.mid[row] == 0}
-    notes |= {row: f"Not priced: {cause}" for row, cause in market.problems.items()}
+    notes |= {row: f"Not priced: {cause}" for row, cause in market.failures.items()}
     if notes:
         width = min(max(map(len, notes.values())), 100) * 0.9 + 2
         fields.append(field("Note", "text", [notes.get(row) for row in range(market.size)], width))

@@ -14,7 +14,7 @@ from xlsxwriter.utility import xl_range_abs
 from xlcheb.errors import InputError
 from xlcheb.files.storage import check_writable, replacing
 from xlcheb.files.xlsx_formulas import write_formula
-from xlcheb.worksheet.catalog import BY_NAME
+from xlcheb.functions import BY_NAME
 
 NAVY, GREY = "#1F3864", "#595959"
 TOP = 3  # the first row under a sheet's title and note

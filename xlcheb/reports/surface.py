@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from xlcheb.arrays import Floats
-from xlcheb.contracts.terms import AMERICAN, EUROPEAN, Dividends
+from xlcheb.contracts.exercise import EUROPEAN
+from xlcheb.contracts.vanilla import ExerciseBoundary, read_is_call
+from xlcheb.engines.settings import Settings, read_settings
+from xlcheb.engines.valuation import GREEKS
 from xlcheb.errors import InputError, RangeError, XlchebError
-from xlcheb.models.text import ModelColumn, read_model, write_model
-from xlcheb.pricing.chain import Chain, boundary_of
-from xlcheb.pricing.inputs import read_dividends, read_is_call, read_today
-from xlcheb.pricing.settings import Settings, read_settings
-from xlcheb.pricing.valuation import GREEKS
-from xlcheb.reading.columns import Column
-from xlcheb.reading.dates import DAYS_A_YEAR, read_time
+from xlcheb.market.dividends import Dividends, read_dividends
+from xlcheb.models.text import read_model, write_model
+from xlcheb.pricing.chain import Chain
+from xlcheb.reading.dates import DAYS_A_YEAR, read_time, read_today, serial_after
 from xlcheb.reading.numbers import read_number
 
 # The paper's grid: strikes in per cent of the spot, and expiries in months.
@@ -46,7 +46,7 @@ class Surface:
 
     def when(self, years: float) -> float:
         """A time as the user gave it: years, or a date's serial number."""
-        return years if self.today is None else round(self.today + years * DAYS_A_YEAR, 8)
+        return serial_after(self.today, years)
 
     def label(self, years: float) -> str:
         if self.today is not None:
@@ -79,16 +79,15 @@ def price_surface(
     if strikes is not None:
         levels = [read_number(each, "--strikes") for each in strikes]
     across, down = _axis(levels, "--strikes"), _axis(times, "--expiries")
-    is_call, payments, chosen = read_is_call(kind), read_dividends(dividends, now), read_settings(settings)
+    is_call, payments = read_is_call(kind or "put"), read_dividends(dividends, "dividends", now)
     strike, expiry = (grid.ravel() for grid in np.meshgrid(across, down))
-    columns = (np.full(strike.size, level), strike, expiry, np.full(strike.size, is_call))
-    spots, strike_column, expiry_column, calls = (Column(values, {}) for values in columns)
-    models = ModelColumn.read([model]).take(np.zeros(strike.size, np.int64))
-    chain = Chain(models, spots, strike_column, expiry_column, calls, AMERICAN, payments, chosen)
+    chain = Chain.of(
+        parsed, level, strike, expiry, is_call, dividends=payments, settings=read_settings(settings)
+    )
 
     def grids(chain: Chain, names: Sequence[str]) -> dict[str, Floats]:
         valuation = chain.value(names)
-        for row, error in sorted(valuation.problems.items()):
+        for row, error in sorted(valuation.failures.items()):
             raise type(error)(f"at strike {strike[row]:g} and {expiry[row]:.4g} years, {error}")
         return {name: valuation.values[name].reshape(len(down), len(across)) for name in names}
 
@@ -96,12 +95,12 @@ def price_surface(
     values["european"] = grids(replace(chain, exercise=EUROPEAN), ("price",))["price"]
     values["premium"] = np.maximum(values["price"] - values["european"], 0.0)
     middle = int(np.abs(across - level).argmin())
-    boundary: Floats | XlchebError
-    try:
-        accuracy = Settings(accuracy=chosen.accuracy)  # a boundary takes no other setting
-        boundary = boundary_of(parsed, across[middle], down[-1], is_call, payments, accuracy)
-    except XlchebError as error:
-        boundary = error
+    accuracy = Settings(accuracy=chain.settings.accuracy)  # a boundary takes no other setting
+    longest = Chain.of(
+        parsed, level, across[middle], down[-1], is_call, dividends=payments, settings=accuracy
+    )
+    found = replace(longest, contract=ExerciseBoundary()).value(["boundary"])
+    boundary = found.failures.get(0) or found.values["boundary"][0]
     text = write_model(*parsed)
     return Surface(
         text, level, across, down, is_call, payments, now, settings or "", values, middle, boundary

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from xlcheb.engines.settings import read_settings
+from xlcheb.engines.valuation import GREEKS
 from xlcheb.errors import XlchebError
-from xlcheb.pricing.settings import read_settings
-from xlcheb.pricing.valuation import GREEKS
 from xlcheb.reports.charts import COLOURS, Axis, Line, draw, spread
 from xlcheb.reports.sheets import TOP, UNITS, Field, Sheet, call, provenance, report
 from xlcheb.reports.surface import Surface

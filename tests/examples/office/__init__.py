@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
-from xlcheb.worksheet.catalog import FUNCTIONS
+from xlcheb.functions import FUNCTIONS
 
 HERE = Path(__file__).parent
 SYSTEM_PYTHON = "/usr/bin/python3"  # The one that has LibreOffice's `uno` module.

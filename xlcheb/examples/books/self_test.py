@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
+from xlcheb import functions
 from xlcheb.examples.formulas import Formula, call, call_text
-from xlcheb.examples.known_prices import KNOWN_PRICES, KnownPrice
 from xlcheb.examples.sheet import Sheet
 from xlcheb.files.xlsx_formulas import enter_again
+from xlcheb.models import KNOWN_PRICES
+from xlcheb.models.base import KnownPrice
 from xlcheb.models.text import read_model
-from xlcheb.worksheet import catalog
 
 TITLE = "Self-test of the xlcheb add-in"
 RANK = 100
@@ -51,7 +52,7 @@ def fill(sheet: Sheet) -> None:
 
     checks = [
         *map(_known, KNOWN_PRICES),
-        *(check for function in catalog.FUNCTIONS for check in _examples(function)),
+        *(check for function in functions.FUNCTIONS for check in _examples(function)),
         *_crossings(sheet),
         *_long_texts(sheet),
     ]
@@ -91,7 +92,7 @@ def _known(known: KnownPrice) -> _Check:
     return _Check(known.function, known.title, formula, known.tolerance)
 
 
-def _examples(function: catalog.Function) -> Iterator[_Check]:
+def _examples(function: functions.Function) -> Iterator[_Check]:
     name = function.name
     if function.in_vba:  # Python cannot say what it should give. Its example's text is a reference.
         text = f"{name}({','.join('' if each is None else str(each) for each in function.example)})"

@@ -1,0 +1,1 @@
+"""One polynomial over the whole domain, as in the paper: its own scheme, swings and baskets."""

@@ -1,0 +1,138 @@
+"""Knock-out and knock-in puts and calls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlcheb.arrays import Floats
+from xlcheb.chebyshev.coordinate import state_at
+from xlcheb.chebyshev.pieces import Pieces
+from xlcheb.contracts.barriers import Barrier
+from xlcheb.contracts.exercise import EUROPEAN, Exercise
+from xlcheb.engines.base import Engine, row_by_row
+from xlcheb.engines.options import Option
+from xlcheb.engines.piecewise.induction import NO_DATES, Induction
+from xlcheb.engines.piecewise.single import (
+    STOPPING_CARRY,
+    dense_times,
+    spot_greeks,
+    staged,
+)
+from xlcheb.engines.valuation import Outputs, Valuation, with_spot_greeks
+from xlcheb.induction.barriers import KnockOut, constant
+from xlcheb.induction.intervals import intervals
+from xlcheb.induction.payoffs import vanilla
+from xlcheb.induction.program import NOT_MONITORED
+from xlcheb.market.limits import SAME_TIME
+from xlcheb.models.base import PowerDiffusion
+from xlcheb.models.law import Law
+
+_JUST_AFTER = 10 * SAME_TIME
+
+
+def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
+    law, spot, strike, expiry, contract = (
+        option.law,
+        option.spot,
+        option.strike,
+        option.expiry,
+        option.contract,
+    )
+    level, rebate, monitoring = float(contract.barrier), float(contract.rebate), contract.monitoring
+    is_up, is_in, payoff = (
+        contract.style.startswith("up"),
+        contract.style.endswith("in"),
+        vanilla(option.is_call),
+    )
+    barrier = KnockOut(state_at(level / strike, law.power), is_up, law.power)
+    terms = _Terms(law, expiry, payoff, option.exercise, barrier, rebate / strike, monitoring)
+    beyond = spot >= level if is_up else spot <= level
+
+    def greeks(induction: Induction, share: float = 1.0) -> Floats:
+        return spot_greeks(induction, expiry, spot, strike, share * option.promise)
+
+    if expiry == 0 or (beyond and monitoring.american):
+        if beyond != is_in:
+            return with_spot_greeks(rebate)
+        sign = 1.0 if option.is_call else -1.0
+        paid = np.array([spot - strike, 1, 0]) * sign * (sign * (spot - strike) > 0)
+        found = greeks(terms.vanilla()) if expiry else paid
+    elif not is_in:
+        found = greeks(terms.knock_out(payoff, terms.rebate))
+    elif option.exercise == EUROPEAN:  # in = vanilla − out, and the rebate is paid where out survives
+        less_rebate = payoff.copy()
+        less_rebate["cash"] -= terms.rebate
+        found = greeks(terms.vanilla(), 0.2) - greeks(terms.knock_out(less_rebate, 0.0), 0.8)
+    else:
+        found = greeks(staged(terms.vanilla(), terms.knock_in))
+    return with_spot_greeks(*found)
+
+
+BARRIERS = Engine("the piecewise induction", Barrier, PowerDiffusion, row_by_row(_price), curves=True)
+
+
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    """One option, in units of its strike."""
+
+    law: Law
+    expiry: float
+    payoff: Pieces
+    exercise: Exercise
+    barrier: KnockOut
+    rebate: float
+    monitoring: Exercise
+
+    def vanilla(self) -> Induction:
+        dates = intervals(self.law, self.expiry, self.exercise, ())
+        return Induction(self.law, dates, [self.payoff], self.payoff, self.exercise.american)
+
+    def knock_out(self, payoff: Pieces, rebate: float) -> Induction:
+        american, continuous = self.exercise.american, self.monitoring.american
+        # An American holder exercises just before the touch if that pays more than the rebate.
+        touch = max(rebate, self.barrier.value_on(payoff)) if american and continuous else None
+        stopped = self.barrier.with_beyond(payoff, constant(rebate), touch)
+        dates = intervals(
+            self.law,
+            self.expiry,
+            self.exercise,
+            (),
+            () if continuous else self.monitoring.listed(self.expiry),
+        )
+        if continuous:
+            return Induction(self.law, dates, [stopped], stopped, american, least_carry=STOPPING_CARRY)
+        dates["monitored"][dates["monitored"] != NOT_MONITORED] = 1
+        return Induction(
+            self.law, dates, [payoff, stopped], payoff, american, least_carry=STOPPING_CARRY * american
+        )
+
+    def knock_in(self, tolerance: float) -> tuple[Induction, Floats]:
+        """A knock-out whose rebate is the vanilla option, as a first induction values it at each date."""
+        continuous, times = self.monitoring.american, self.monitoring.listed(self.expiry)
+        if continuous:  # the vanilla value jumps at an exercise date
+            rights = self.exercise.before(self.expiry)
+            times = [
+                *dense_times(self.expiry, tolerance),
+                *rights,
+                *(t + _JUST_AFTER for t in rights),
+                0.0,
+                self.expiry,
+            ]
+        dates = intervals(self.law, self.expiry, EUROPEAN, (), times)
+        values = self.vanilla().solve(np.ascontiguousarray(dates["end"]), tolerance / 4)
+        nothing, payoffs = constant(0.0), []
+        for k in range(len(dates)):
+            touch = self.barrier.value_on(values.function(k)) if continuous else None
+            payoffs.append(self.barrier.with_beyond(nothing, values.function(k), touch))
+        rows = np.arange(len(dates))
+        dates["monitored"] = np.where(continuous | (dates["monitored"] != NOT_MONITORED), rows, NOT_MONITORED)
+        dates["payoff"] = rows if continuous else len(dates)
+        induction = Induction(
+            self.law,
+            dates,
+            [*payoffs, nothing],
+            constant(self.rebate),
+            False,
+            least_carry=STOPPING_CARRY * continuous,
+        )
+        return induction, np.ascontiguousarray(dates["end"]) if continuous else NO_DATES

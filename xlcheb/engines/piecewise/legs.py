@@ -1,0 +1,41 @@
+"""Spreads, strangles, butterflies and digitals, exercised as one."""
+
+import math
+
+import numpy as np
+
+from xlcheb.chebyshev.coordinate import state_at
+from xlcheb.chebyshev.pieces import EXERCISED, PIECE
+from xlcheb.contracts.legs import Payoff
+from xlcheb.engines.base import Engine, row_by_row
+from xlcheb.engines.options import Option
+from xlcheb.engines.piecewise.induction import Induction
+from xlcheb.engines.piecewise.single import STOPPING_CARRY, spot_greeks
+from xlcheb.engines.valuation import Outputs, Valuation, with_spot_greeks
+from xlcheb.induction.intervals import intervals
+from xlcheb.models.base import PowerDiffusion
+
+_LEAST_SIZE = 0.1  # in lots of the lowest strike: digitals alone are priced to a tenth of the promise
+
+
+def _price(option: Option[Payoff], wanted: Valuation) -> Outputs:
+    """The promised accuracy holds for each lot of the largest leg, at the lowest strike."""
+    law, spot, unit, legs = option.law, option.spot, option.strike, option.contract.legs
+    cash, shares = option.contract.line_at(spot)
+    at_once = with_spot_greeks(cash + shares * spot, shares)
+    if option.expiry == 0:
+        return at_once
+    lots = [abs(leg.quantity) / (unit if leg.kind.startswith("digital") else 1.0) for leg in legs]
+    size = max(*lots, _LEAST_SIZE * min(1.0, max(abs(leg.quantity) for leg in legs))) or 1.0
+    breaks, lines = option.contract.lines()
+    states = [-math.inf, *(state_at(each / unit, law.power) for each in breaks), math.inf]
+    payoff, american = np.zeros(len(lines), PIECE), option.exercise.american
+    payoff["lo"], payoff["hi"], payoff["status"], payoff["kink"] = states[:-1], states[1:], EXERCISED, True
+    payoff["cash"], payoff["shares"] = (np.array(lines) / (unit * size, size)).T
+    dates = intervals(law, option.expiry, option.exercise, ())
+    induction = Induction(law, dates, [payoff], payoff, american, least_carry=STOPPING_CARRY * american)
+    held = size * spot_greeks(induction, option.expiry, spot, unit, option.promise)
+    return at_once if american and cash + shares * spot > held[0] else with_spot_greeks(*held)
+
+
+PAYOFFS = Engine("the piecewise induction", Payoff, PowerDiffusion, row_by_row(_price), curves=True)

@@ -1,0 +1,156 @@
+"""The kinds of argument: how each is read, from a worksheet's `Range` or from Python's `Array`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, ClassVar
+
+from xlcheb.contracts.exercise import STYLES, Styles, read_exercise, read_schedule
+from xlcheb.functions.arrays import Array
+from xlcheb.functions.ranges import Range
+from xlcheb.market.curve import Curve
+from xlcheb.market.curve_text import is_curve_text
+from xlcheb.models import Model
+from xlcheb.models.text import ANY_VOL, ModelColumn, read_labelled, read_model, read_term, write_model
+from xlcheb.reading.numbers import read_number
+from xlcheb.reading.words import is_empty, word
+
+Given = Range | Array
+REQUIRED: Any = object()
+
+
+@dataclass(frozen=True)
+class Argument:
+    """One value that serves the whole call. Its keyword and its default come from the Python signature."""
+
+    name: str  # in a worksheet
+    help: str
+    reader: Callable[..., Any] = read_number  # of a value and its name in messages, and `today` if dated
+    label: str = ""  # in a cell's messages, if not the name
+    dated: bool = False  # it, or its first column, holds dates when `today` is given
+    passed_as: str = ""  # to the pricer, if not under its keyword
+    keyword: str = ""
+    default: Any = REQUIRED
+
+    broadcasts: ClassVar[bool] = False  # whether each cell of a range gives a result of its own
+    is_table: ClassVar[bool] = False  # whether a range of it still serves one option
+
+    @property
+    def optional(self) -> bool:
+        return self.default is not REQUIRED
+
+    def parts(self, value: Any, in_cells: bool) -> list[Given]:
+        return [Range(self.name, value) if in_cells else Array(self.keyword, value)]
+
+    def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
+        return self.read_one(parts[0].single(), today, self._label(parts[0]))
+
+    def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        """One cell, or the default if it is empty."""
+        value = self.default if self.optional and is_empty(value) else value
+        return self.reader(value, label, today) if self.dated else self.reader(value, label)
+
+    def _label(self, given: Given) -> str:
+        return self.label if self.label and isinstance(given, Range) else given.name
+
+
+@dataclass(frozen=True)
+class Each(Argument):
+    """A value for each option, read into a `Column`."""
+
+    dtype: type = float
+    may_be_blank: bool = False  # an empty cell of a range then gives an empty result
+
+    broadcasts = True
+
+    def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
+        [given] = parts
+        label, is_date = self._label(given), self.dated and today is not None
+        column = given.column(
+            lambda v: self.read_one(v, today, label), self.dtype, self.dtype is float and not is_date
+        )
+        return frame.expand(given, column, self.may_be_blank)
+
+
+@dataclass(frozen=True)
+class Table(Argument):
+    """Rows that serve the whole call."""
+
+    is_table = True
+
+    def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
+        return self._read_rows(parts[0].rows(), today)
+
+    def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        return self._read_rows([] if value is None else [[value]], today)
+
+    def _read_rows(self, rows: list[list[Any]], today: float | None) -> Any:
+        return self.reader(rows, self.name, today) if self.dated else self.reader(rows, self.name)
+
+
+@dataclass(frozen=True)
+class Dates(Argument):
+    """A count of even dates, a list of times, or one of the `styles`."""
+
+    styles: Styles = field(default_factory=lambda: STYLES)
+
+    is_table = True
+
+    def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
+        if parts[0].is_list():
+            return read_schedule(parts[0].whole(), self.name, today, self.styles)
+        return self.read_one(parts[0].single(), today)
+
+    def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        return read_exercise(
+            self.default if self.optional and is_empty(value) else value, self.name, today, self.styles
+        )
+
+
+@dataclass(frozen=True)
+class OneModel(Argument):
+    """A model's text, two columns of its labels and values, or an instance of its class."""
+
+    implied: bool = False  # it then needs no vol
+
+    def parts(self, value: Any, in_cells: bool) -> list[Given]:
+        [given] = super().parts(self._text(value) if isinstance(value, Model) else value, in_cells)
+        if isinstance(given, Range) and given.width == 2 and "model" in map(word, given.cells[::2]):
+            return [Range(self.name, write_model(*read_labelled(given.rows(), self.implied)))]
+        return [given]
+
+    def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        return read_model(value, self.implied)
+
+    def _text(self, model: Model) -> str:
+        terms = [Array(p.name, getattr(model, p.attribute)).single() for p in model.parameters]
+        return write_model(type(model), map(read_term, terms, model.parameters))
+
+
+@dataclass(frozen=True)
+class Models(OneModel):
+    """A model for each option. An instance's parameters broadcast, each on its own."""
+
+    broadcasts = True
+
+    def parts(self, value: Any, in_cells: bool) -> list[Given]:
+        if in_cells or not isinstance(value, Model):
+            return super().parts(value, in_cells)
+        model = value.with_vol(ANY_VOL) if self.implied else value
+        return [Array(self.keyword, model), *(Array(*each) for each in model.values().items())]
+
+    def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
+        given, *terms = parts
+        if not terms:
+            return frame.expand(given, ModelColumn.read(given.cells, partial(self.read_one, today=None)))
+        curves: dict[str, Any] = {}
+        family, columns = type(given.single()), []
+        for parameter, term in zip(family.parameters, terms, strict=True):
+            if not term.is_list() and (isinstance(term.single(), Curve) or is_curve_text(term.single())):
+                curves[parameter.attribute], term = read_term(term.single(), parameter), Array(term.name, 0.0)
+            columns.append(
+                frame.expand(
+                    term, term.column(partial(read_number, name=term.name, percent=True), float, True)
+                )
+            )
+        return ModelColumn.of(family, columns, curves)

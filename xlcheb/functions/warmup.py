@@ -1,0 +1,10 @@
+"""Compiling at install time, so that no formula waits for it."""
+
+from xlcheb.functions.vanilla import greeks
+from xlcheb.models import BlackScholes
+
+
+def compile_kernels() -> None:
+    """Runs every kernel once. numba keeps the machine code on disk."""
+    for exercise in ("american", 2):
+        greeks(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, exercise=exercise)

@@ -1,0 +1,1 @@
+"""Market data as plain values: curves, dividends and dates."""

@@ -1,0 +1,49 @@
+"""Curve text such as `curve(0.25:0.031, 1:0.035)`, in and out."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from xlcheb.errors import InputError
+from xlcheb.market.curve import Curve
+from xlcheb.reading.numbers import read_number, write_number
+from xlcheb.reading.words import shown, word
+
+_EXAMPLE = "curve(0.25:0.031, 1:0.035)"
+
+
+def is_curve_text(value: object) -> bool:
+    """Whether a value is meant as a curve, well written or not."""
+    return word(value).startswith("curve")
+
+
+@lru_cache(maxsize=64)
+def write_curve(curve: Curve) -> str:
+    """Text that reads back as exactly this curve."""
+    pillars = zip(map(write_number, curve.times), map(write_number, curve.values), strict=True)
+    return f"curve({', '.join(map(':'.join, pillars))})"
+
+
+@lru_cache(maxsize=64)  # the models of a chain differ in their vols and share their curves
+def read_curve(text: str, name: str) -> Curve:
+    """The curve for the parameter `name`. With semicolons between pillars, commas are decimal marks."""
+    head, _, body = text.strip().partition("(")
+    if word(head) != "curve" or not body.endswith(")"):
+        raise InputError(f"{name} must be a number or text such as {_EXAMPLE}, got {shown(text)}")
+    lone_pillar = body.count(":") == 1 and "." not in body
+    separator, marks = (";", ".,") if ";" in body or lone_pillar else (",", ".")
+    pillars = [part.split(":") for part in body[:-1].split(separator) if part.strip()]
+    if any(len(pillar) != 2 for pillar in pillars):
+        raise InputError(
+            f"the {name} curve must list time:value, got {shown(text)}; "
+            "separate pillars with commas, or with semicolons if numbers have decimal commas"
+        )
+    return read_pillars(pillars, f"the {name} curve", marks)
+
+
+def read_pillars(pillars: Iterable[Iterable[object]], name: str, marks: str = ".") -> Curve:
+    """The curve through pairs of a time in years and a value."""
+    times, values = [], []
+    for time, value in pillars:
+        times.append(read_number(time, f"a time of {name}", marks=marks))
+        values.append(read_number(value, f"{name}'s value at {times[-1]:.12g}", percent=True, marks=marks))
+    return Curve(tuple(times), tuple(values))
