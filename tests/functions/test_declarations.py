@@ -63,3 +63,9 @@ def test_the_method_names_the_engine_and_its_grid(terms, words):
 def test_each_cell_of_a_range_has_its_own_method():
     (table,), (payoff,), (failed,) = udfs.DC_METHOD(BS, 100, 100, [[1.0], [0.0], [-1.0]])
     assert "table" in table and "payoff" in payoff and failed.startswith("#NUM!")
+
+
+def test_heston_has_no_implied_vol():
+    option = 5.0, MODELS["heston"].known.model, 100.0, 100.0, 1.0
+    assert np.isnan(xlcheb.implied_vol(*option))
+    assert udfs.DC_IMPLIED_VOL(*option).startswith("#VALUE! heston has no single vol")

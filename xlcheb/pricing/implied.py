@@ -44,6 +44,7 @@ def implied_vols(
         others = listed(name for name, model in MODELS.items() if model.vol_name)
         refusal = NoVolError(f"{options.model.name} has no single vol to imply; use {others}")
         failures = dict.fromkeys(range(len(options)), refusal) | failures
+        return Valuation({"implied_vol": np.full(len(options), np.nan)}, failures)
     for row in (~((quotes >= 0) & (quotes < np.inf))).nonzero()[0].tolist():
         failures.setdefault(row, _QuoteError(f"price must be a number of at least 0, got {quotes[row]:.12g}"))
     vols = np.full(len(options), np.nan)

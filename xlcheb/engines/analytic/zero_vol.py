@@ -1,18 +1,20 @@
 """An option on a spot with no vol. Its path is known, so the best time to exercise has a closed form."""
 
 import math
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
 
+from xlcheb.arrays import Floats
 from xlcheb.contracts.vanilla import Vanilla
-from xlcheb.engines.base import Engine, row_by_row
+from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import bumped, theta
-from xlcheb.engines.options import Option
+from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SCHEME
-from xlcheb.engines.valuation import Outputs, Valuation
-from xlcheb.induction.intervals import intervals
-from xlcheb.market.dividends import per_strike
+from xlcheb.engines.valuation import Valuation
+from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.base import PowerDiffusion
 from xlcheb.models.law import Law
 
@@ -23,62 +25,71 @@ def has_zero_vol(law: Law, expiry: Any) -> Any:
     return (law.until(expiry).vol * expiry**0.5 < NO_VOL_BELOW) & (law.intensity == 0)
 
 
-def _price(option: Option, wanted: Valuation) -> Outputs:
-    spot, strike = option.spot / option.strike, option.strike
-
-    def best(law: Law) -> tuple[float, float, bool]:
-        dates = intervals(law, option.expiry, option.exercise, per_strike(option.dividends, strike))
-        return _best_exercise(dates, spot, option.is_call, option.exercise.american)
-
-    price, delta, held = best(option.law)
-    return Outputs(
-        price=strike * price,
-        delta=delta,
-        gamma=0.0,
-        vega=0.0,
-        theta=strike * held * theta(option.law.after(0.0), spot, price, delta, 0.0),
-        rho=strike * bumped("rho", option.law, lambda law: best(law)[0]),
-        method="The best time to exercise on the spot's known path, with no grid, since the vol is zero.",
+def _price(options: Options, found: Valuation, progress: Progress) -> None:
+    law, spot, strike, exercise = (
+        options.model.law(options.strike),
+        options.spot,
+        options.strike,
+        options.exercise,
     )
+    price, delta = _best_exercise(law, options)
+    is_open = exercise.american or any(0 <= time < SAME_TIME for time in exercise.times)
+    is_held = ~(is_open & (price == np.where(options.is_call, spot - strike, strike - spot)))
+    found.put(price=price, delta=delta, gamma=0.0, vega=0.0, error=0.0)
+    found.put(theta=is_held * theta(law.after(0.0), spot, price, delta, 0.0))
+    found.put(
+        method="The best time to exercise on the spot's known path, with no grid, since the vol is zero."
+    )
+    if "rho" in found:
+        found.put(rho=bumped("rho", law, lambda moved: _best_exercise(moved, options)[0]))
 
 
-def _best_exercise(
-    dates: NDArray[Any], spot: float, is_call: bool, american: bool
-) -> tuple[float, float, bool]:
-    """The price and delta for a strike of 1, and whether the option is held today."""
-    sign = 1.0 if is_call else -1.0
-    discount, held = 1.0, 1.0  # `held` is the derivative of the spot in today's spot
-    best = (0.0, 0.0)
+def _best_exercise(law: Law, options: Options) -> tuple[Floats, Floats]:
+    """The price and delta."""
+    expiry, sign, rows = options.expiry, np.where(options.is_call, 1.0, -1.0), np.arange(len(options))
+    ex_times = [time for time, _ in options.dividends if time <= expiry.max() + SAME_TIME]
 
-    def consider(after: float = 0.0, rate: float = 0.0, dividend_yield: float = 0.0) -> None:
-        nonlocal best
-        cash, shares = discount * math.exp(-rate * after), discount * math.exp(-dividend_yield * after)
-        best = max(best, (sign * (spot * shares - cash), sign * held * shares), key=lambda pair: pair[0])
+    def discounts(time: Any) -> tuple[Floats, Floats]:
+        """Of cash and of a share."""
+        flat = law.until(np.maximum(time, 1e-300))
+        return np.exp(-flat.rate * time), np.exp(-flat.dividend_yield * time)
 
-    rows = dates.tolist()
-    today, at_once = american or dates["exercise"][-1], sign * (spot - 1)
-    for k in reversed(range(len(rows))):
-        end, _, rate, dividend_yield, dividend, exercise, *_ = rows[k]
-        length = end - (rows[k - 1][0] if k else 0.0)
-        if american:
-            consider()
-        spot, held = max(spot - dividend, 0.0), held * (spot >= dividend)
-        if american or exercise:
-            consider()
-        if american and rate != dividend_yield and rate * dividend_yield * spot > 0:
-            turning = math.log(rate / (dividend_yield * spot)) / (rate - dividend_yield)  # where r K = q S
-            consider(min(max(turning, 0.0), length), rate, dividend_yield)
-        growth = math.exp((rate - dividend_yield) * length)
-        spot, held, discount = spot * growth, held * growth, discount * math.exp(-rate * length)
-    consider()
-    return *best, not (today and best[0] == at_once)
+    drops = (cash * np.divide(*discounts(time)) for time, cash in options.dividends[: len(ex_times)])
+    paid = np.cumsum(np.broadcast_arrays(0 * expiry, *drops), axis=0)  # in today's shares
+
+    def exchanged(time: Floats, side: float = 1.0) -> tuple[Floats, Floats, Floats]:
+        """Today's value of the strike and of the spot at that time, and the spot's derivative."""
+        left = options.spot - paid[np.searchsorted(ex_times, time + side * SAME_TIME), rows]
+        cash, share = discounts(time)
+        return options.strike * cash, np.maximum(left, 0.0) * share, share * (left >= 0)
+
+    def candidates() -> Iterator[tuple[Floats, Floats, Floats]]:
+        exercise, pillars = (
+            options.exercise,
+            [time for curve in law.curves().values() for time in curve.times],
+        )
+        for start, end in pairwise(sorted({0.0, *ex_times, *pillars, math.inf})) if exercise.american else ():
+            first, last, forward = np.minimum(start, expiry), np.minimum(end, expiry), law.after(start)
+            yield (now := exchanged(first))
+            turning = np.log(forward.rate * now[0] / (forward.dividend_yield * now[1]))  # where r K = q S
+            wait = np.nan_to_num(turning / (forward.rate - forward.dividend_yield))
+            yield exchanged(np.clip(first + wait, first, last))
+            yield exchanged(last, -1.0)  # just before a drop
+        yield from (exchanged(np.minimum(time, expiry)) for time in exercise.times if time >= 0)
+        yield from (exchanged(expiry * k / exercise.count) for k in range(1, exercise.count + 1))
+
+    price = delta = np.zeros(len(options))
+    for cash, shares, slope in candidates():
+        gain = sign * (shares - cash)
+        price, delta = np.maximum(gain, price), np.where(gain > price, sign * slope, delta)
+    return price, delta
 
 
 ZERO_VOL = Engine(
     "the known path",
     Vanilla,
     PowerDiffusion,
-    row_by_row(_price),
+    _price,
     lambda options: has_zero_vol(options.model.law(options.strike), options.expiry),
     dividends=True,
     curves=True,
