@@ -33,7 +33,7 @@ ROWS = {
     "merton": other_models.merton,
     "cev": other_models.cev,
 }
-HEADER = ("Work", "Peer", "Ours", "Peer's", "Ratio", "Target", "Our error", "Peer's error")
+HEADER = ("Work", "Peer", "Ours", "Peer's", "Ratio", "Our error", "Peer's error")
 
 
 @click.command(help=__doc__)
@@ -76,7 +76,7 @@ def main(path: Path | None, only: tuple[str, ...], plot: Path | None) -> None:
 def _cells(row: Row) -> tuple[str, ...]:
     times = (f"{1e6 * t:,.1f} µs" if t < 1e-4 else f"{1e6 * t:,.0f} µs" for t in (row.ours, row.theirs))
     ratio = f"{row.theirs / row.ours:.1f}×"
-    return row.work, row.peer, *times, ratio, f"{row.target:g}×", small(row.our_error), small(row.their_error)
+    return row.work, row.peer, *times, ratio, small(row.our_error), small(row.their_error)
 
 
 def _plot(rows: list[Row], path: Path) -> None:

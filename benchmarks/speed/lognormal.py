@@ -54,7 +54,7 @@ def our_prices(chain: Chain, **terms: object) -> np.ndarray:
 
 def prices(chain: Chain) -> Row:
     return Row(
-        "The chain", "QdFp fast", 5, *race(chain, our_prices, quantlib("fast"), quantlib("high precision"))
+        "The chain", "QdFp fast", *race(chain, our_prices, quantlib("fast"), quantlib("high precision"))
     )
 
 
@@ -69,7 +69,7 @@ def greeks(chain: Chain) -> Row:
     found = race(
         chain, lambda moved: xlcheb.greeks(*arguments(moved)).price, six_prices, quantlib("high precision")
     )
-    return Row("Its prices and five Greeks", "six QdFp fast prices", 15, *found)
+    return Row("Its prices and five Greeks", "six QdFp fast prices", *found)
 
 
 def implied_vols(chain: Chain) -> Row:
@@ -102,7 +102,6 @@ def implied_vols(chain: Chain) -> Row:
     return Row(
         "Its implied vols near the money",
         "Brent over QdFp fast",
-        10,
         *map(median, zip(*times, strict=True)),
         *errors,
     )
@@ -117,7 +116,7 @@ def paper_surface() -> Chain:
 def surface(_: Chain) -> Row:
     xlcheb.precompute(*arguments(paper_surface()))
     found = race(paper_surface(), our_prices, quantlib("accurate"), quantlib("high precision"))
-    return Row("The paper's 108-option surface", "QdFp accurate", 5, *found)
+    return Row("The paper's 108-option surface", "QdFp accurate", *found)
 
 
 def dividends(chain: Chain) -> Row:
@@ -137,7 +136,7 @@ def dividends(chain: Chain) -> Row:
 
     peer = quantlib("finite differences", DIVIDENDS)
     found = race(chain, partial(our_prices, dividends=paid), peer, exact, FINITE_DIFFERENCE_SAMPLE)
-    return Row("The chain with 1.60 in cash each quarter", "finite differences 400 × 400", 10, *found)
+    return Row("The chain with 1.60 in cash each quarter", "finite differences 400 × 400", *found)
 
 
 def scalar_calls(chain: Chain) -> Row:
@@ -153,4 +152,4 @@ def scalar_calls(chain: Chain) -> Row:
 
     some = chain.take(np.random.default_rng(3).permutation(chain.size)[:SAMPLE])
     found = race(some, formulas, quantlib("accurate"), quantlib("high precision"))
-    return Row("One `DC_PRICE` with a new model text", "QdFp accurate", 1, *found)
+    return Row("One `DC_PRICE` with a new model text", "QdFp accurate", *found)

@@ -23,14 +23,14 @@ def merton(_: Chain) -> Row:
         return np.array([cos.american(params, spot, STRIKES, expiry, dates) for expiry in EXPIRIES])
 
     size, *found = _race("merton", MERTON, peer, COS_DATES)
-    return Row("The surface under Merton", f"COS, extrapolated from {size} to {8 * size} dates", 10, *found)
+    return Row("The surface under Merton", f"COS, extrapolated from {size} to {8 * size} dates", *found)
 
 
 def cev(_: Chain) -> Row:
     size, *found = _race(
         "cev", CEV, lambda params, spot, steps: tree.puts(params, spot, STRIKES, EXPIRIES, steps), TREE_STEPS
     )
-    return Row("The surface under CEV", f"one tree a strike, {size:,} steps", 10, *found)
+    return Row("The surface under CEV", f"one tree a strike, {size:,} steps", *found)
 
 
 def _race(name: str, params: dict, peer: Callable, sizes: Sequence[int]) -> tuple:

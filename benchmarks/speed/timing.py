@@ -17,7 +17,6 @@ class Row(NamedTuple):
 
     work: str
     peer: str
-    target: float
     ours: float
     theirs: float
     our_error: float
