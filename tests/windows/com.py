@@ -10,7 +10,15 @@ from ctypes import wintypes as w
 
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter._objects import VBAObject, member
-from pyopenvba.interpreter._values import EMPTY, VBAArray, VBACurrency, VBADate, VBAErrorValue, VBAInt
+from pyopenvba.interpreter._values import (
+    EMPTY,
+    MISSING,
+    VBAArray,
+    VBACurrency,
+    VBADate,
+    VBAErrorValue,
+    VBAInt,
+)
 
 P = c.c_void_p
 automation = c.WinDLL("oleaut32")
@@ -31,6 +39,7 @@ VT_EMPTY, VT_I4, VT_R8, VT_CY, VT_DATE, VT_BSTR, VT_DISPATCH = 0, 3, 5, 6, 7, 8,
 VT_ERROR, VT_BOOL, VT_VARIANT, VT_ARRAY, VT_BYREF = 10, 11, 12, 0x2000, 0x4000
 ADD_REF, RELEASE, GET_IDS_OF_NAMES, INVOKE = 1, 2, 5, 6  # Places in IDispatch's table of methods.
 METHOD_OR_PROPERTY, ENGLISH = 3, 1033
+ERROR_BASE, OMITTED = 0x800A0000 - 2**32, 0x80020004 - 2**32
 
 
 class Variant(c.Structure):
@@ -53,10 +62,10 @@ class ExceptionInfo(c.Structure):
 
 
 @contextlib.contextmanager
-def elements(array, count):
+def elements(array, count, kind=Variant):
     data = P()
     automation.SafeArrayAccessData(array, c.byref(data))
-    yield (Variant * count).from_address(data.value) if count else ()
+    yield (kind * count).from_address(data.value) if count else ()
     automation.SafeArrayUnaccessData(array)
 
 
@@ -65,7 +74,7 @@ def put(slot, value):
         case bool():
             slot.vt, slot.i2 = VT_BOOL, -value
         case VBAErrorValue():
-            slot.vt, slot.i4 = VT_ERROR, 0x800A0000 - 2**32 + value.number
+            slot.vt, slot.i4 = VT_ERROR, ERROR_BASE + value.number
         case VBACurrency():
             slot.vt, slot.i8 = VT_CY, round(float(value) * 10000)
         case VBADate():
@@ -88,6 +97,8 @@ def put(slot, value):
                 for inner, item in zip(slots, value.items, strict=True):
                     put(inner, item)
             slot.vt, slot.pointer = VT_ARRAY | VT_VARIANT, array
+        case _ if value is MISSING:
+            slot.vt, slot.i4 = VT_ERROR, OMITTED
         case _:
             assert value is EMPTY, f"{value!r} must not cross COM"
 
@@ -98,14 +109,18 @@ def text_at(pointer):
 
 
 def get(slot):
-    if slot.vt == VT_ARRAY | VT_VARIANT:
+    if slot.vt in (VT_ARRAY | VT_VARIANT, VT_ARRAY | VT_BSTR):
         bounds = []
         for dimension in range(1, automation.SafeArrayGetDim(slot.pointer) + 1):
             low, high = w.LONG(), w.LONG()
             automation.SafeArrayGetLBound(slot.pointer, dimension, c.byref(low))
             automation.SafeArrayGetUBound(slot.pointer, dimension, c.byref(high))
             bounds.append((low.value, high.value))
-        with elements(slot.pointer, math.prod(high - low + 1 for low, high in bounds)) as slots:
+        count = math.prod(high - low + 1 for low, high in bounds)
+        if slot.vt == VT_ARRAY | VT_BSTR:
+            with elements(slot.pointer, count, P) as texts:
+                return VBAArray(bounds, items=list(map(text_at, texts)), element_type="String")
+        with elements(slot.pointer, count) as slots:
             return VBAArray(bounds, items=[get(inner) for inner in slots])
     readers = {
         VT_EMPTY: lambda: EMPTY,
@@ -113,6 +128,7 @@ def get(slot):
         VT_I4: lambda: VBAInt(slot.i4, "Long"),
         VT_R8: lambda: slot.r8,
         VT_BSTR: lambda: text_at(slot.pointer),
+        VT_ERROR: lambda: VBAErrorValue(slot.i4 - ERROR_BASE),
         VT_DISPATCH: lambda: Dispatch(slot.pointer),
     }
     assert slot.vt in readers, f"a VARIANT of type {slot.vt:#x} came back, which the VBA does not expect"
@@ -134,8 +150,8 @@ class Dispatch(VBAObject):
             self.timed(self.method(RELEASE))
 
     @member(default=True)
-    def Value(self, procedure, arguments):
-        return self.call(None, procedure, arguments)
+    def Value(self, *arguments):
+        return self.call(None, *arguments)
 
     def method(self, index, *types):
         address = c.cast(self.pointer, c.POINTER(c.POINTER(P)))[0][index]
