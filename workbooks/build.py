@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from xlcheb.examples import write_all
+from xlcheb.workbooks.examples.shelf import write_all
 
 if __name__ == "__main__":
     for path in write_all(Path(__file__).parent):

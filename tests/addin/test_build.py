@@ -100,7 +100,7 @@ def test_the_command_says_where_the_addin_is(tmp_path):
 
 
 def test_the_command_writes_the_examples_on_request(tmp_path, monkeypatch):
-    monkeypatch.setattr("xlcheb.examples.write_all", lambda folder: [folder / "pricer.xlsx"])
+    monkeypatch.setattr("xlcheb.workbooks.examples.shelf.write_all", lambda folder: [folder / "pricer.xlsx"])
     arguments = ["addin", "-o", str(tmp_path / "x.xlam"), "--example", str(tmp_path / "books")]
     assert str(tmp_path.resolve() / "books" / "pricer.xlsx") in CliRunner().invoke(main, arguments).output
 

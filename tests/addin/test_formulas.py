@@ -9,8 +9,8 @@ import QuantLib as ql
 from pyopenvba.interpreter._values import VBAErrorValue
 
 from xlcheb import udfs
-from xlcheb.examples.formulas import call_text
 from xlcheb.functions import BY_NAME, FUNCTIONS
+from xlcheb.workbooks.formulas import call_text
 
 IN_PYTHON = [function for function in FUNCTIONS if not function.in_vba]
 VALUE, NUM, NA, DIV0 = (VBAErrorValue(number) for number in (2015, 2036, 2042, 2007))

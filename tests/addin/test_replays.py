@@ -7,8 +7,8 @@ import pytest
 from xlcheb import udfs
 from xlcheb.addin import server
 from xlcheb.addin.formula_text import steps, without_paths
-from xlcheb.examples.formulas import call_text
 from xlcheb.functions import FUNCTIONS
+from xlcheb.workbooks.formulas import call_text
 
 PADDING = "+0" * 130  # More than Evaluate reads.
 

@@ -54,7 +54,7 @@ def test_other_keys_are_refused(part):
         cache.fetch("moments", (part,), lambda: np.ones(1))
 
 
-def test_a_kind_is_not_a_path():
+def test_a_kind_without_a_version_is_refused():
     with pytest.raises(ValueError, match="kind must be"):
         cache.fetch("../moments", (), lambda: np.ones(1))
 

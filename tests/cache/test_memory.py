@@ -1,30 +1,35 @@
 import numpy as np
+import pytest
 
-from xlcheb.cache.memory import OVERHEAD_BYTES, Memory
-
-
-def held(memory, tokens):
-    return [token for token in tokens if memory.get(token) is not None]
+from xlcheb import cache
+from xlcheb.cache import layers
 
 
-def test_the_least_recently_used_goes_first():
-    memory = Memory(3 * (800 + OVERHEAD_BYTES))
-    for token in "abc":
-        memory.put(token, np.zeros(100))
-    memory.get("a")
-    memory.put("d", np.zeros(100))
-    assert held(memory, "abcd") == ["a", "c", "d"]
+@pytest.fixture(autouse=True)
+def room_for_three(monkeypatch):
+    """Three entries with 1000 bytes between them fit in memory, and nothing goes to disk."""
+    monkeypatch.setenv("XLCHEB_CACHE_MB", "0")
+    monkeypatch.setattr(layers, "OVERHEAD_BYTES", (layers.MEMORY_BYTES - 1000) // 3)
 
 
-def test_an_array_beyond_the_limit_displaces_nothing():
-    memory = Memory(10_000)
-    memory.put("a", np.zeros(10))
-    memory.put("b", np.zeros(10_000))
-    assert held(memory, "ab") == ["a"]
+def computed(names, size=0):
+    """Fetches each name, and gives those that were not in memory."""
+    missed = []
+    for name in names:
+        cache.fetch("moments", (name,), lambda name=name: missed.append(name) or np.zeros(size))
+    return "".join(missed)
 
 
-def test_empty_arrays_do_not_pile_up():
-    memory = Memory(5 * OVERHEAD_BYTES)
-    for token in range(100):
-        memory.put(token, np.zeros(0))
-    assert held(memory, range(100)) == [95, 96, 97, 98, 99]
+def test_the_least_recently_used_goes_first_even_if_it_is_empty():
+    assert computed("abcad") == "abcd"
+    assert computed("acdb") == "b"
+
+
+def test_an_arrays_bytes_count():
+    assert computed("abca", size=100) == "abca"
+
+
+def test_an_array_beyond_the_limit_displaces_nothing(monkeypatch):
+    computed("a")
+    monkeypatch.setattr(layers, "OVERHEAD_BYTES", layers.MEMORY_BYTES)
+    assert computed("bba", size=1) == "bb"

@@ -138,11 +138,11 @@ def test_precompute_shows_its_progress(run):
 
 def test_the_cache_is_listed_and_cleared(tmp_path, monkeypatch):
     monkeypatch.setenv("XLCHEB_CACHE", str(tmp_path))
-    cache.fetch("sample", ("command line",), lambda: np.zeros(3))
+    cache.fetch("moments", ("command line",), lambda: np.zeros(3))
     listing, cleared, summary = (
         CliRunner().invoke(main, ["cache", *words]).stdout for words in (["list"], ["clear"], [])
     )
-    assert "sample" in listing and "1 entry" in listing
+    assert "moments" in listing and "1 entry" in listing
     assert cleared.startswith("Removed 1 entry")
     assert summary == f"0 entries, 0.0 kB, in {tmp_path}\n"
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -12,8 +13,11 @@ from tests.compatibility.interface import interface
 from tests.examples import stored
 from xlcheb import cache
 from xlcheb.addin.build import build_addin
+from xlcheb.cache import record
+from xlcheb.cache.recipes import VERSIONS
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+RELEASED_VERSIONS = {"0.1": {"patch": 1, "moments": 1}}  # Of the recipes of the entries in its folder.
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
@@ -33,20 +37,31 @@ def test_every_name_and_signature_is_kept(release):
     assert [name for name, old in released.items() if not still_callable(old, current[name])] == []
 
 
-def test_its_cache_is_read_and_not_computed_again(release, tmp_path, monkeypatch):
+@pytest.mark.parametrize("raised", [None, "patch", "moments"])
+def test_its_cache_is_read_unless_the_recipe_has_changed(release, raised, tmp_path, monkeypatch):
     folder = shutil.copytree(release / "cache", tmp_path / "cache")
     before = {path: path.read_bytes() for path in folder.iterdir()}
     monkeypatch.setenv("XLCHEB_CACHE", str(folder))
-    monkeypatch.setattr("xlcheb.cache.record.encode", lambda *_: pytest.fail("an entry was computed again"))
+    if raised:
+        monkeypatch.setitem(VERSIONS, raised, VERSIONS[raised] + 1)
+    released = RELEASED_VERSIONS[release.name]
+    changed = {kind for kind, version in released.items() if VERSIONS[kind] != version}
+    encode = Mock(wraps=record.encode)
+    monkeypatch.setattr(record, "encode", encode)
     cache.forget()
     option = "bs(vol=0.25, rate=0.03)", 100, 100, 1
     try:
-        assert xlcheb.price(*option) == pytest.approx(8.67485866, abs=1e-7)
+        american = xlcheb.price(*option)
         plain = xlcheb.price(*option, exercise=4, settings="scheme=plain, nodes=40")
-        assert plain == pytest.approx(8.59352821, abs=1e-7)
     finally:
         cache.forget()
-    assert {entry.path: entry.path.read_bytes() for entry in cache.entries()} == before
+    # Another recipe need only agree to the method's accuracy.
+    assert american == pytest.approx(8.67485866, abs=2e-5 if "patch" in changed else 1e-7)
+    assert plain == pytest.approx(8.59352821, abs=2e-5 if "moments" in changed else 1e-7)
+    added = [entry.kind for entry in cache.entries() if entry.path not in before]
+    assert set(added) & set(released) == changed
+    assert encode.call_count == len(added), "an entry was computed again under its old name"
+    assert {path: path.read_bytes() for path in before} == before
 
 
 @pytest.mark.parametrize("name", ["pricer", "self-test"])

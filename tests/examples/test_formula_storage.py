@@ -2,12 +2,11 @@
 
 import openpyxl
 import pytest
-import xlsxwriter
 
 from tests.examples import stored
-from xlcheb.examples.sheet import Snapshot
-from xlcheb.files.xlsx_formulas import write_formula
 from xlcheb.functions import BY_NAME
+from xlcheb.workbooks.examples.cells import Snapshot
+from xlcheb.workbooks.sheet import Sheet, workbook
 
 each_example = pytest.mark.parametrize("path", stored.EXAMPLES, ids=lambda path: path.stem)
 
@@ -38,10 +37,10 @@ def test_a_sheet_of_plain_values_repeats_every_number(path):
 
 def test_a_tip_holds_whole_signatures_of_calls_and_not_of_text(tmp_path):
     texts = ['DC_BS(LEN("DC_CEV("),0)', "+".join(f"{name}()" for name in BY_NAME), '"DC_BS("']
-    with xlsxwriter.Workbook(tmp_path / "tips.xlsx") as book:
-        page = book.add_worksheet()
+    with workbook(tmp_path / "tips.xlsx") as book:
+        sheet = Sheet(book, "Tips")
         for row, text in enumerate(texts):
-            write_formula(book, page, (row, 0, row, 0), text, None, 0, BY_NAME)
+            sheet.enter(row, 0, text, [[0]], "")
     one, many = openpyxl.load_workbook(tmp_path / "tips.xlsx").active.data_validations.dataValidation
     assert one.prompt == "DC_BS(vol, rate, [yield])"
     assert 150 < len(many.prompt) <= 255

@@ -7,8 +7,8 @@ import pytest
 from benchmarks.references import cos, quantlib
 from tests.test_reference_formulas import FILES
 from xlcheb import udfs
-from xlcheb.examples.formulas import call_text
 from xlcheb.models import KNOWN_PRICES, MODELS
+from xlcheb.workbooks.formulas import call_text
 
 each_price = pytest.mark.parametrize("known", KNOWN_PRICES, ids=lambda known: known.title)
 

@@ -8,9 +8,10 @@ import pytest
 from tests.examples import stored
 from xlcheb import functions
 from xlcheb.errors import InputError, XlchebError
-from xlcheb.examples import books, write_all
-from xlcheb.examples.formulas import Formula
 from xlcheb.models import KNOWN_PRICES, MODELS
+from xlcheb.workbooks.examples import books
+from xlcheb.workbooks.examples.shelf import write_all
+from xlcheb.workbooks.formulas import Formula
 
 
 @pytest.fixture
@@ -85,7 +86,7 @@ def test_a_new_module_is_a_new_workbook(only, tmp_path):
 
 def test_a_failing_formula_writes_no_workbook(only, tmp_path):
     source = "TITLE, RANK = '', 1\ndef fill(sheet): sheet.formula('A3', call('DC_BS', -0.2, 0))"
-    only("failing", f"from xlcheb.examples.formulas import call\n{source}")
+    only("failing", f"from xlcheb.workbooks.formulas import call\n{source}")
     with pytest.raises(XlchebError, match=r"DC_BS\(-0.2,0\) in A3"):
         write_all(tmp_path)
     assert not list(tmp_path.glob("*.xlsx"))

@@ -23,7 +23,7 @@ else:
     _CREATION_FLAGS, _PYTHON, _ENVIRONMENT = 0, sys.executable, dict[str, str]()
 
 
-class Progress(NamedTuple):
+class TaskState(NamedTuple):
     """The row that Status.bas reads."""
 
     running: bool
@@ -42,7 +42,7 @@ class Task:
         self,
         title: str,
         arguments: Sequence[str],
-        finish: Callable[[int, list[str]], Progress],
+        finish: Callable[[int, list[str]], TaskState],
         scratch: tempfile.TemporaryDirectory[str] | None = None,
         so_far: Callable[[list[str]], str] = lambda lines: "has run for",
     ) -> None:
@@ -61,13 +61,13 @@ class Task:
                 creationflags=_CREATION_FLAGS,
             )
 
-    def progress(self) -> Progress:
+    def progress(self) -> TaskState:
         """To be asked until the task has ended, and not again."""
         code = self._process.poll()
         lines = [line for line in self._output.read_text("utf-8", "replace").splitlines() if line.strip()]
         if code is None:
             seconds = time.monotonic() - self._started
-            return Progress(True, f"{self.title} {self._so_far(lines)} {seconds:.0f} s...")
+            return TaskState(True, f"{self.title} {self._so_far(lines)} {seconds:.0f} s...")
         self._scratch.cleanup()
         outcome = self._finish(code, lines)
         return outcome._replace(dialog=outcome.dialog[:_DIALOG_LIMIT])

@@ -26,9 +26,8 @@ def help_page() -> str:
 
 
 def _entry(function: Function) -> str:
-    names = ", ".join(f"[{each.name}]" if each.optional else each.name for each in function.arguments)
     arguments = _table({argument.name: argument.help for argument in function.arguments})
-    return f"<h3>{function.name}({names})</h3><p>{escape(function.help)}</p>{arguments}"
+    return f"<h3>{function.signature}</h3><p>{escape(function.help)}</p>{arguments}"
 
 
 def _table(meanings: dict[str, str]) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xlcheb import udfs
-from xlcheb.addin.background import Progress, Task, scratch_folder
+from xlcheb.addin.background import Task, TaskState, scratch_folder
 from xlcheb.engines.tables.vanilla import offline_phase
 
 TITLE = "Precompute"
@@ -24,9 +24,9 @@ def task(calls: Sequence[str], unread: int) -> Task:
     def count(lines: list[str]) -> str:
         return f"{len(_outcomes(lines))} of {len(calls)} calls"
 
-    def finish(code: int, lines: list[str]) -> Progress:
+    def finish(code: int, lines: list[str]) -> TaskState:
         if len(_outcomes(lines)) < len(calls):
-            return Progress(False, f"{TITLE} stopped unexpectedly after {count(lines)}. Press it again.")
+            return TaskState(False, f"{TITLE} stopped unexpectedly after {count(lines)}. Press it again.")
         return summary(_outcomes(lines), unread)
 
     return Task(
@@ -34,14 +34,14 @@ def task(calls: Sequence[str], unread: int) -> Task:
     )
 
 
-def summary(outcomes: Sequence[str], unread: int) -> Progress:
+def summary(outcomes: Sequence[str], unread: int) -> TaskState:
     done = len(outcomes)
     sentence = f"{TITLE} finished {done} of {done} calls." if done else f"{TITLE} found no formula to price."
     if failed := outcomes.count(_FAILED):
         sentence += f" With errors: {failed}; DC_WHY gives the cause."
     if unread:
         sentence += f" Formulas or sheets that could not be read: {unread}."
-    return Progress(False, sentence)
+    return TaskState(False, sentence)
 
 
 def _outcomes(lines: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ from xlcheb import udfs
 from xlcheb.errors import InputError
 from xlcheb.reading.words import is_empty, shown
 
-Rows = Sequence[Sequence[Any]]
+Selection = Sequence[Sequence[Any]]
 
 _BLACK_SCHOLES = ("vol", "rate", "yield")
 _LISTS = ("strikes", "expiries")
@@ -28,7 +28,7 @@ _SURFACE_LAYOUT = (
 )
 
 
-def surface_arguments(rows: Rows, folder: Path) -> list[str]:
+def surface_arguments(rows: Selection, folder: Path) -> list[str]:
     flags = _flags(rows, _SURFACE, folder, _SURFACE_LAYOUT)
     terms = {name: flags.pop(name) for name in _BLACK_SCHOLES if name in flags}
     if terms and "model" in flags:
@@ -43,7 +43,7 @@ def surface_arguments(rows: Rows, folder: Path) -> list[str]:
     return _spelled(flags)
 
 
-def chain_arguments(rows: Rows, folder: Path) -> list[str]:
+def chain_arguments(rows: Selection, folder: Path) -> list[str]:
     """A table under its header. Settings may stand above it."""
     rows = [row for row in rows if _filled(row)]
     start = next((at for at, row in enumerate(rows) if _is_header(row)), len(rows))
@@ -69,7 +69,7 @@ def _is_wide(cells: Sequence[Any]) -> bool:
     return len(cells) > 2 and _label(cells[0]) != "dividend"
 
 
-def _flags(rows: Rows, known: Sequence[str], folder: Path, layout: str) -> dict[str, str]:
+def _flags(rows: Selection, known: Sequence[str], folder: Path, layout: str) -> dict[str, str]:
     flags: dict[str, str] = {}
     dividends = []
     for first, *values in filter(None, map(_filled, rows)):
@@ -113,7 +113,7 @@ def _text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _write(path: Path, rows: Rows) -> Path:
+def _write(path: Path, rows: Selection) -> Path:
     """A workbook and not CSV, so that no separator or decimal mark has to be guessed."""
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         sheet = book.add_worksheet()

@@ -13,7 +13,7 @@ import platformdirs
 
 from xlcheb import cache, udfs
 from xlcheb.addin import formula_text, precompute, selections, tasks
-from xlcheb.addin.background import Progress, Task
+from xlcheb.addin.background import Task, TaskState
 from xlcheb.addin.cells import from_com
 from xlcheb.addin.help_page import help_page
 from xlcheb.addin.log import logged_failure
@@ -22,9 +22,8 @@ from xlcheb.functions import BY_NAME, Function
 
 # One thing runs at a time, since there is one status bar and one Cancel button.
 _task: Task | None = None
-_queue: dict[
-    str, None
-] = {}  # The calls for Precompute, as an ordered set: Excel may evaluate a formula twice.
+# The calls for Precompute, as an ordered set: Excel may evaluate a formula twice.
+_queue: dict[str, None] = {}
 
 
 def _never_raising(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -127,7 +126,7 @@ def progress() -> list[list[Any]]:
     task, _task = _task, None
     if task is None:
         return [
-            list(Progress(False, "The work stopped because Python was restarted. Press its button again."))
+            list(TaskState(False, "The work stopped because Python was restarted. Press its button again."))
         ]
     if (state := task.progress()).running:
         _task = task
@@ -143,12 +142,12 @@ def cancel() -> list[list[Any]]:
     if task:
         task.cancel()
     title = task.title if task else precompute.TITLE
-    return [list(Progress(False, f"{title} cancelled. What it had finished stays in the cache."))]
+    return [list(TaskState(False, f"{title} cancelled. What it had finished stays in the cache."))]
 
 
 @_never_raising
 def greet() -> list[list[Any]]:
-    return [list(Progress(False, "Python was restarted. Ctrl+Alt+F9 calculates all formulas again."))]
+    return [list(TaskState(False, "Python was restarted. Ctrl+Alt+F9 calculates all formulas again."))]
 
 
 @_never_raising

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import platformdirs
 
-from xlcheb.addin.background import Progress, Task, scratch_folder
+from xlcheb.addin.background import Task, TaskState, scratch_folder
 
 _WRITE_EXAMPLES = (
-    "import pathlib, sys; from xlcheb.examples import write_all; "
+    "import pathlib, sys; from xlcheb.workbooks.examples.shelf import write_all; "
     "print(write_all(pathlib.Path(sys.argv[1]))[0])"
 )
 
@@ -25,12 +25,12 @@ def report(kind: str, arguments: Callable[[Path], list[str]]) -> Task:
         scratch.cleanup()
         raise
 
-    def finish(code: int, lines: list[str]) -> Progress:
+    def finish(code: int, lines: list[str]) -> TaskState:
         # Exit code 1 with a workbook means that some rows failed. Notes say what was assumed.
         if code not in (0, 1) or not target.is_file():
             return _failure(title, lines)
         remarks = [line for line in lines if line.startswith("Note:") or (code and "failed" in line)]
-        return Progress(False, f"{title} saved as {target}", str(target), "\n".join(remarks))
+        return TaskState(False, f"{title} saved as {target}", str(target), "\n".join(remarks))
 
     return Task(title, ["-m", "xlcheb", "report", kind, *given, "-o", str(target)], finish, scratch)
 
@@ -39,30 +39,32 @@ def examples() -> Task:
     folder = _new_path("Examples")
     folder.mkdir()
 
-    def finish(code: int, lines: list[str]) -> Progress:
+    def finish(code: int, lines: list[str]) -> TaskState:
         return (
-            _failure("Examples", lines) if code else Progress(False, f"Examples saved in {folder}", lines[-1])
+            _failure("Examples", lines)
+            if code
+            else TaskState(False, f"Examples saved in {folder}", lines[-1])
         )
 
     return Task("Examples", ["-c", _WRITE_EXAMPLES, str(folder)], finish)
 
 
 def check() -> Task:
-    def finish(code: int, lines: list[str]) -> Progress:
+    def finish(code: int, lines: list[str]) -> TaskState:
         faults = [line for line in lines if line.startswith("FAIL")]
         if code and not faults:
             return _failure("Check installation", lines)
         status = "Check installation found a fault." if faults else "Check installation found no fault."
-        return Progress(False, status, dialog="\n".join(faults or lines))
+        return TaskState(False, status, dialog="\n".join(faults or lines))
 
     return Task("Check installation", ["-m", "xlcheb", "doctor"], finish)
 
 
-def _failure(title: str, lines: list[str]) -> Progress:
+def _failure(title: str, lines: list[str]) -> TaskState:
     """A refusal is the line that starts with "Error:", and a crash's cause is its last line."""
     causes = [line.removeprefix("Error: ") for line in lines if line.startswith("Error: ")] or lines[-1:]
     cause = causes[0] if causes else "its process stopped unexpectedly. Press the button again."
-    return Progress(False, f"{title} failed.", dialog=f"{title} failed: {cause}")
+    return TaskState(False, f"{title} failed.", dialog=f"{title} failed: {cause}")
 
 
 def _new_path(title: str, suffix: str = "") -> Path:

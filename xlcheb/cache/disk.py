@@ -27,8 +27,7 @@ HEADROOM = 0.1
 # No write takes an hour, so a draft of that age was left by a process that died.
 ABANDONED_SECONDS = 3600
 
-_KIND = r"\w[\w.-]{0,63}"
-_OUR_FILE = re.compile(rf"(?P<kind>{_KIND})-[0-9a-f]{{32}}\.xlcheb(?P<draft>\.[0-9a-f]{{16}}\.tmp)?")
+_OUR_FILE = re.compile(r"(?P<kind>\w[\w.-]{0,63})-[0-9a-f]{32}\.xlcheb(?P<draft>\.[0-9a-f]{16}\.tmp)?")
 
 _room: dict[tuple[Path, float], float] = {}  # Bytes left to write before trimming, by folder and limit.
 _room_lock = threading.Lock()
@@ -79,8 +78,6 @@ def clear() -> int:
 
 
 def path_of(kind: str, digest: bytes) -> Path:
-    if not re.fullmatch(_KIND, kind):
-        raise ValueError(f"kind must be a short word that can start a file's name, got {kind!r}")
     return folder() / f"{kind}-{digest[:16].hex()}.xlcheb"
 
 

@@ -5,27 +5,29 @@ from __future__ import annotations
 import marshal
 import threading
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import TYPE_CHECKING
-from weakref import WeakValueDictionary
 
-from xlcheb.cache import disk, record
-from xlcheb.cache.memory import Memory
+from cachetools import LRUCache, cached
+
+from xlcheb.cache import disk, recipes, record
 
 if TYPE_CHECKING:
     import numpy as np
 
 # Room for the matrices of a few whole chains, while a process stays well under 1 GB.
 MEMORY_BYTES = 256 * 2**20
+# A generous allowance for an entry's key and Python objects, so that tiny arrays cannot pile up for ever.
+OVERHEAD_BYTES = 1024
 
-_memory = Memory(MEMORY_BYTES)
-_turns: WeakValueDictionary[bytes, threading.RLock] = WeakValueDictionary()
-_turns_lock = threading.Lock()
+_memory: LRUCache[Hashable, np.ndarray] = LRUCache(MEMORY_BYTES, lambda array: array.nbytes + OVERHEAD_BYTES)
+_lock = threading.Lock()
 
 
 def fetch(kind: str, key: tuple, compute: Callable[[], np.ndarray]) -> np.ndarray:
     """The array that `compute` gives, read-only and in C order, computed only if no layer holds it.
 
-    `kind` is a word for what the array is. `key` holds everything that determines it, as nested tuples
+    `kind` is a word in `recipes.VERSIONS`. `key` holds all else that determines the array, as nested tuples
     of str, bytes, int, float, bool and None. Types count: 1, 1.0 and True are three keys.
     `compute` may itself fetch other keys.
     """
@@ -33,15 +35,19 @@ def fetch(kind: str, key: tuple, compute: Callable[[], np.ndarray]) -> np.ndarra
     # the digest. From version 3 on, those forms would also depend on which objects are shared.
     try:
         token = (kind, key, marshal.dumps(key, 2))
-        array = _memory.get(token)
+        with _lock:
+            return _memory[token]
+    except KeyError:
+        pass
     except (TypeError, ValueError):
         raise record.bad_key(key) from None
-    return _fill(token, kind, record.digest(kind, key), compute) if array is None else array
+    return _load_or_compute(token, kind, record.digest(kind, recipes.versioned(kind, key)), compute)
 
 
 def forget() -> None:
     """Empty the memory layer, and leave the disk as it is."""
-    _memory.clear()
+    with _lock:
+        _memory.clear()
 
 
 def clear() -> int:
@@ -50,23 +56,12 @@ def clear() -> int:
     return disk.clear()
 
 
-def _fill(token: Hashable, kind: str, digest: bytes, compute: Callable[[], np.ndarray]) -> np.ndarray:
-    with _turns_lock:
-        turn = _turns.setdefault(digest, threading.RLock())
-    with turn:  # Threads that want the same array wait for the first, and then find it in memory.
-        array = _memory.get(token)
-        if array is None:
-            array = _load_or_compute(kind, digest, compute)
-            _memory.put(token, array)
-        return array
-
-
-def _load_or_compute(kind: str, digest: bytes, compute: Callable[[], np.ndarray]) -> np.ndarray:
+# With the condition, threads that want the same array wait for the first, and then find it in memory.
+@cached(_memory, key=lambda token, *_: token, condition=threading.Condition(_lock))
+def _load_or_compute(token: tuple, kind: str, digest: bytes, compute: Callable[[], np.ndarray]) -> np.ndarray:
     path, limit = disk.path_of(kind, digest), disk.size_limit()
-    try:
+    with suppress(OSError, record.DamagedError):
         return record.decode(digest, disk.read(path))
-    except (OSError, record.DamagedError):
-        pass
     data = record.encode(digest, compute())
     disk.write(path, data, limit)
     # Decoding what was just encoded gives a miss the very same layout and flags as a hit.

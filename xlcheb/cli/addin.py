@@ -33,7 +33,7 @@ def addin(output: Path, python: str, example: Path | None) -> None:
     build_addin(output, python)
     click.echo(f"Built {output.resolve()}, which starts {python}")
     if example is not None:
-        from xlcheb.examples import write_all
+        from xlcheb.workbooks.examples.shelf import write_all
 
         for path in write_all(example):
             click.echo(f"Built {path.resolve()}")

@@ -44,8 +44,8 @@ def surface(
     from xlcheb.files.dividends import read_dividend_rows
     from xlcheb.files.notation import FLAGS
     from xlcheb.reading.date_order import spelled_out
-    from xlcheb.reports.surface import price_surface
-    from xlcheb.reports.surface_book import write_surface
+    from xlcheb.workbooks.reports.surface import price_surface
+    from xlcheb.workbooks.reports.surface_book import write_surface
 
     keep_inputs(output, dividends)
     notation = {name: terms.pop(name) for name in FLAGS}
@@ -68,15 +68,15 @@ def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags:
     """
     from tqdm import tqdm
 
-    from xlcheb.reports.chain_book import write_chain
-    from xlcheb.reports.market import STAGES, Market
+    from xlcheb.workbooks.reports.analysis import STAGES, AnalysedChain
+    from xlcheb.workbooks.reports.chain_book import write_chain
 
     keep_inputs(output, file, dividends)
     source = open_chain(file, dividends, flags)
     with tqdm(total=STAGES, desc="Pricing", unit=" stages", disable=None, delay=1, leave=False) as bar:
-        market = write_chain(output, file.name, lambda: Market(source, bar.update), live)
+        analysed = write_chain(output, file.name, lambda: AnalysedChain(source, bar.update), live)
     click.echo(f"Wrote {output}")
-    finish(source.table, len(market.failures), market.failures)
+    finish(source.table, len(analysed.failures), analysed.failures)
 
 
 def _items(text: str | None) -> list[str] | None:

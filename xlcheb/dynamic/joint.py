@@ -20,7 +20,6 @@ from xlcheb.induction.grid import require_memory
 
 Point = tuple[Floats, ...]
 
-VERSION = 1  # of the stored Γ: raise it when the numbers change
 TOLERANCE = 1e-9  # on an entry of Γ, so that a thousand steps still leave six digits
 REFINEMENT = 1.4  # between two quadratures, which doubles the work in two dimensions
 MOST_POINTS = 2**21  # of a quadrature, over all axes: the density's temporaries stay at 16 MB each
@@ -144,4 +143,4 @@ def _require_room(grid: Grid) -> None:
 def _fetch(way: str, key: tuple, grid: Grid, dt: float, compute: Callable[[], Floats]) -> Floats:
     if key[0] is None or 8 * grid.size**2 > CACHED_BYTES:
         return compute()
-    return cache.fetch("joint", (VERSION, way, key, grid.lower, grid.upper, grid.degree, dt), compute)
+    return cache.fetch("joint", (way, key, grid.lower, grid.upper, grid.degree, dt), compute)

@@ -21,7 +21,6 @@ DEFAULT_SEED = 0
 MOST_BYTES = 2 * 10**9
 _COPIES = 4  # of Γ at the peak: the table, its cache record, the induction's own, and room for work arrays
 MOST_DEGREE = math.isqrt(MOST_BYTES // (8 * _COPIES)) // 100 * 100
-_VERSION = 1  # part of the cache key: raise it when a method's numbers change
 
 
 class Method(NamedTuple):
@@ -98,5 +97,5 @@ def moments(
     if process.key is None:
         table = compute()
     else:
-        table = cache.fetch("moments", (_VERSION, process.key, method, *step), compute)
+        table = cache.fetch("moments", (process.key, method, *step), compute)
     return Moments(table[:, :BELOW], table[:, BELOW], table[:, BELOW_LEVEL], table[:, ABOVE])

@@ -26,7 +26,6 @@ from xlcheb.induction.payoffs import vanilla
 from xlcheb.models.black import black
 from xlcheb.models.law import Law
 
-_RECIPE = 1  # part of the key: raise it with any change here or in the induction that alters a patch
 _TOLERANCE = 6e-8  # of the filling inductions; their prices err by about half of it
 _CHECK_TOLERANCE = 2e-8
 _CHECKS = ((0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.4, 0.6))  # shares of the cell in v and w: corners err most
@@ -51,7 +50,7 @@ class Patch(NamedTuple):
 
 def patch(number: int, power: float) -> Patch:
     cell = cell_of(number)
-    key = (_RECIPE, cell, power, NODES, ORDER)
+    key = (cell, power, NODES, ORDER)
     return _unpacked(cell, power, cache.fetch("patch", key, lambda: _filled(cell, power)))
 
 

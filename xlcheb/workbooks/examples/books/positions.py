@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from xlcheb.examples.formulas import Formula, call
-from xlcheb.examples.sheet import Sheet
+from xlcheb.workbooks.examples.cells import ExampleSheet
+from xlcheb.workbooks.formulas import Formula, call
 
 TITLE = "Positions, total Greeks and a spot × vol ladder"
 RANK = 3
@@ -21,7 +21,7 @@ _POSITIONS: tuple[tuple[float | str | date, ...], ...] = (
 )
 
 
-def fill(sheet: Sheet) -> None:
+def fill(sheet: ExampleSheet) -> None:
     sheet.put("A4:B4", "Market", style="heading")
     sheet.put("A5:A9", "Spot", "Today", "Rate", "Yield", "Contract size")
     sheet.put("B5", 100, style="input amount")
@@ -45,7 +45,7 @@ def _column(letter: str) -> str:
     return f"{letter}{_FIRST}:{letter}{_LAST}"
 
 
-def _positions(sheet: Sheet) -> None:
+def _positions(sheet: ExampleSheet) -> None:
     terms = ("Contracts", "Type", "Strike", "Expiry", "Vol", "Shares")
     sheet.put("A19:L19", *terms, "Price", "Delta", "Gamma", "Vega", "Theta", "Rho", style="column")
     styles = ("whole", "", "amount", "date", "percent")
@@ -63,16 +63,16 @@ def _positions(sheet: Sheet) -> None:
     sheet.formula(_column("F"), call("IF", is_spare, 0, shares), "held")
 
 
-def _totals(sheet: Sheet) -> None:
+def _totals(sheet: ExampleSheet) -> None:
     sheet.put("A17:F17", "Total: shares × the column", style="total")
     for letter in "GHIJKL":
         total = call("SUMPRODUCT", sheet[_column("F")], sheet[_column(letter)])
         sheet.formula(f"{letter}17", total, "total tenths")
     units = ("value", "shares", "per 1 of spot", "per vol point", "per day", "per point")
-    sheet.put("G18:L18", *units, style="note right")
+    sheet.put("G18:L18", *units, style="aside right")
 
 
-def _ladder(sheet: Sheet) -> None:
+def _ladder(sheet: ExampleSheet) -> None:
     sheet.put("D4:K4", "Profit and loss if spot and vols move now, by full revaluation", style="heading")
     sheet.put("D5", "Vols \\ Spot", style="bold right")
     sheet.put("E5:K5", -0.15, -0.1, -0.05, 0, 0.05, 0.1, 0.15, style="input shift")
@@ -88,7 +88,7 @@ def _ladder(sheet: Sheet) -> None:
     )
 
 
-def _value(sheet: Sheet, function: str, vols: Formula, spots: Formula) -> Formula:
+def _value(sheet: ExampleSheet, function: str, vols: Formula, spots: Formula) -> Formula:
     """A row for each position."""
     models = call("DC_BS", vols, sheet["B7"], sheet["B8"])
     terms = (sheet[_column(letter)] for letter in "CDB")

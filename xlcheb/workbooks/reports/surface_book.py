@@ -9,9 +9,20 @@ import numpy as np
 from xlcheb.engines.settings import read_settings
 from xlcheb.engines.valuation import GREEKS
 from xlcheb.errors import XlchebError
-from xlcheb.reports.charts import COLOURS, Axis, Line, draw, spread
-from xlcheb.reports.sheets import TOP, UNITS, Field, Sheet, call, provenance, report
-from xlcheb.reports.surface import Surface
+from xlcheb.workbooks.charts import COLOURS, Axis, Line, draw, evenly_spaced
+from xlcheb.workbooks.formulas import Formula, call_text
+from xlcheb.workbooks.reports.layout import (
+    DATE_FACT,
+    FACT,
+    HEADER,
+    TOP,
+    UNITS,
+    Field,
+    ReportSheet,
+    provenance,
+    report,
+)
+from xlcheb.workbooks.reports.surface import Surface
 
 _SHEETS = ("Summary", "Price", "Greeks", "Premium", "Boundary")
 _LIVE = "Formulas, which need the xlcheb add-in. Findings and chart labels stay as written."
@@ -29,12 +40,12 @@ def write_surface(path: Path, price: Callable[[], Surface], live: bool = False) 
 
 
 class _Writer:
-    def __init__(self, surface: Surface, sheets: dict[str, Sheet], live: bool) -> None:
+    def __init__(self, surface: Surface, sheets: dict[str, ReportSheet], live: bool) -> None:
         self.surface, self.sheets, self.live = surface, sheets, live
         self.height, self.width = surface.values["price"].shape
-        self.time_style = "years" if surface.today is None else "date"
-        self.inputs: dict[str, str] = {}  # the summary's cells, by label
-        self.corners: dict[str, tuple[Sheet, int]] = {}  # each grid's sheet and first row of values
+        self.time_style = "fine" if surface.today is None else "date"
+        self.inputs: dict[str, Formula] = {}  # the summary's cells, by label
+        self.corners: dict[str, tuple[ReportSheet, int]] = {}  # each grid's sheet and first row of values
 
     def write(self) -> None:
         kind = self.surface.kind
@@ -84,8 +95,8 @@ class _Writer:
         if surface.dividends:
             sheet.block(row, 0, [["Ex-time" if surface.today is None else "Ex-date", "Dividend"]], "section")
             for line, (time, amount) in enumerate(surface.dividends, row + 1):
-                sheet.put(line, 0, surface.when(time), "fact" if surface.today is None else "date fact")
-                sheet.put(line, 1, amount, "fact")
+                sheet.write(line, 0, surface.when(time), FACT if surface.today is None else DATE_FACT)
+                sheet.write(line, 1, amount, FACT)
             self.inputs["dividends"] = sheet.cells(row + 1, 0, len(surface.dividends), 2)
 
     def _findings(self) -> list[tuple[str, str]]:
@@ -103,8 +114,8 @@ class _Writer:
         sheet, surface = self.sheets[name], self.surface
         sheet.head(title, f"Strikes across, expiries down. {note}")
         sheet.page.set_column(0, self.width, 13)
-        sheet.put(TOP, 0, "Years" if surface.today is None else "Expiry", "header")
-        self._axis(sheet, TOP, 1, [surface.strikes.tolist()], "strike header", (TOP, 1))
+        sheet.write(TOP, 0, "Years" if surface.today is None else "Expiry", HEADER)
+        self._axis(sheet, TOP, 1, [surface.strikes.tolist()], "heading middle money", (TOP, 1))
         sheet.page.freeze_panes(TOP + 1, 1)
         sheet.page.repeat_rows(TOP)
         times, step = [[surface.when(years)] for years in surface.years.tolist()], self.height + 2
@@ -114,9 +125,9 @@ class _Writer:
             row, values = self.corners[output][1], surface.values[output].tolist()
             sheet.section(row - 1, heading, self.width + 1)
             self._axis(sheet, row, 0, times, self.time_style, (TOP + 2, 0))
-            style = {"error": "error", "gamma": "small", "theta": "small"}.get(output, "value")
+            style = {"error": "tiny", "gamma": "small", "theta": "small"}.get(output, "value")
             if self.live:
-                sheet.formula(row, 1, self._formula(output), values, style)
+                sheet.enter(row, 1, self._formula(output), values, style)
             else:
                 sheet.block(row, 1, values, style)
             if output != "error":
@@ -127,28 +138,34 @@ class _Writer:
         sheet.page.set_h_pagebreaks([TOP + 1 + k * step for k in range(together, len(titles), together)])
 
     def _axis(
-        self, sheet: Sheet, row: int, column: int, cells: list[list[float]], style: str, home: tuple[int, int]
+        self,
+        sheet: ReportSheet,
+        row: int,
+        column: int,
+        cells: list[list[float]],
+        style: str,
+        home: tuple[int, int],
     ) -> None:
         """In a live report, every grid follows the strikes and expiries of the first."""
         first = self.sheets["Price"]
         if self.live and (sheet, row, column) != (first, *home):
-            sheet.formula(row, column, first.cells(*home, len(cells), len(cells[0])), cells, style)
+            sheet.enter(row, column, first.cells(*home, len(cells), len(cells[0])).text, cells, style)
         else:
             sheet.block(row, column, cells, style)
 
-    def _grid(self, output: str) -> str:
+    def _grid(self, output: str) -> Formula:
         sheet, row = self.corners[output]
         return sheet.cells(row, 1, self.height, self.width)
 
     def _formula(self, output: str) -> str:
         if output == "premium":
-            gap = f"{self._grid('price')}-{self._grid('european')}"
+            gap = f"{self._grid('price').text}-{self._grid('european').text}"
             return f"IF({gap}>0,{gap},0)"
         first, cell = self.sheets["Price"], self.inputs
-        name, style = ("price", '"european"') if output == "european" else (output, '"american"')
+        name, style = ("price", "european") if output == "european" else (output, "american")
         grid = first.cells(TOP, 1, 1, self.width), first.cells(TOP + 2, 0, self.height)
-        terms = cell["Type"], style, cell.get("dividends", ""), cell.get("Valuation date", "")
-        return call(f"DC_{name.upper()}", cell["Model"], cell["Spot"], *grid, *terms, cell["Settings"])
+        terms = cell["Type"], style, cell.get("dividends"), cell.get("Valuation date")
+        return call_text(f"DC_{name.upper()}", cell["Model"], cell["Spot"], *grid, *terms, cell["Settings"])
 
     def _chart(self, corner: tuple[int, int], output: str, title: str) -> None:
         (sheet, row), surface = self.corners[output], self.surface
@@ -161,13 +178,13 @@ class _Writer:
                 colour,
                 marked=self.width == 1,
             )
-            for k, colour in zip(spread(self.height), COLOURS, strict=False)
+            for k, colour in zip(evenly_spaced(self.height), COLOURS, strict=False)
         ]
         ends = surface.strikes[[0, -1]].tolist() if self.width > 1 and not self.live else ()
         x, y = Axis("Strike", "General", *ends), Axis("", "0.00")
         draw(self.sheets["Summary"], (*corner, 400, 370), title, lines, x, y)
 
-    def _boundary(self, *places: tuple[Sheet, tuple[int, int, int, int]]) -> None:
+    def _boundary(self, *places: tuple[ReportSheet, tuple[int, int, int, int]]) -> None:
         sheet, surface, rows = self.sheets["Boundary"], self.surface, self.surface.boundary
         option = f"{surface.strikes[surface.middle]:.10g} {surface.kind}, {surface.label(surface.years[-1])}"
         title, side = f"Exercise boundary: {option}", "above" if surface.is_call else "below"
@@ -179,7 +196,7 @@ class _Writer:
             sheet.head(title, "No spot makes exercise worthwhile before expiry.")
             return
         sheet.head(title, f"Exercise when the spot is at or {side} it. A gap is a time to hold at any spot.")
-        style = "years" if surface.today is None else "moment"  # several rows may share a day
+        style = "fine" if surface.today is None else "moment"  # several rows may share a day
         fields = [
             Field("Years from now" if surface.today is None else "Date", style, times, 17),
             Field("Critical spot", "value", near.tolist(), 14),
@@ -191,11 +208,11 @@ class _Writer:
         if self.live:
             first, cell = self.sheets["Price"], self.inputs
             terms = first.cells(TOP, 1 + surface.middle), first.cells(TOP + 1 + self.height, 0), cell["Type"]
-            accuracy = f'"accuracy={read_settings(surface.settings).accuracy}"'
-            dates = cell.get("dividends", ""), cell.get("Valuation date", "")
-            text = call("DC_BOUNDARY", cell["Model"], *terms, *dates, accuracy)
+            accuracy = f"accuracy={read_settings(surface.settings).accuracy}"
+            dates = cell.get("dividends"), cell.get("Valuation date")
+            text = call_text("DC_BOUNDARY", cell["Model"], *terms, *dates, accuracy)
             stored = list(zip(*[field.cells for field in fields], strict=True))
-            sheet.formula(TOP + 1, 0, text, stored, style)
+            sheet.enter(TOP + 1, 0, text, stored, style)
             sheet.block(TOP + 1, 1, [row[1:] for row in stored], "value")
         x = sheet.cells(TOP + 1, 0, len(rows))
         lines = [

@@ -2,17 +2,17 @@
 
 from datetime import date
 
-from xlcheb.examples.formulas import Formula, Term, call
-from xlcheb.examples.sheet import Sheet
+from xlcheb.workbooks.examples.cells import ExampleSheet
+from xlcheb.workbooks.formulas import Formula, Operand, call
 
 TITLE = "One option, with cash dividends"
 RANK = 1
 
 
-def fill(sheet: Sheet) -> None:
+def fill(sheet: ExampleSheet) -> None:
     _inputs(sheet)
 
-    def option(spot: str = "B5", exercise: Term = sheet["B9"]) -> tuple[Term, ...]:
+    def option(spot: str = "B5", exercise: Operand = sheet["B9"]) -> tuple[Operand, ...]:
         terms: list[Formula] = [sheet[cells] for cells in ("B14", spot, "B6", "B7", "B8")]
         return (*terms, exercise, sheet["A18:B25"], sheet["B10"])
 
@@ -24,7 +24,7 @@ def fill(sheet: Sheet) -> None:
     sheet.put("D5", "This option", style="bold")
     sheet.formula("E5:J5", call("DC_GREEKS", *option()), "fine bold")
     units = ("for one share", "per 1 of spot", "per 1 of spot", "per vol point", "per day", "per point")
-    sheet.put("E6:J6", *units, style="note right")
+    sheet.put("E6:J6", *units, style="aside right")
     sheet.put("D7:D9", "European price", "Early-exercise premium", "Estimated error")
     sheet.formula("E7", call("DC_PRICE", *option(exercise="european")))
     sheet.formula("E8", sheet["E5"] - sheet["E7"])
@@ -47,7 +47,7 @@ def fill(sheet: Sheet) -> None:
     sheet.chart("I16", "Price by spot", "E18:E25", lines, axis="Spot", numbers="0", size=(440, 300))
 
 
-def _inputs(sheet: Sheet) -> None:
+def _inputs(sheet: ExampleSheet) -> None:
     sheet.put("A4:B4", "Option", style="heading")
     sheet.put(
         "A5:A14", "Spot", "Strike", "Expiry", "Type", "Exercise", "Today", "Vol", "Rate", "Yield", "Model"

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from typing import cast
 
 from xlcheb import functions
-from xlcheb.examples.formulas import Formula, call, call_text
-from xlcheb.examples.sheet import Sheet
-from xlcheb.files.xlsx_formulas import enter_again
 from xlcheb.models import KNOWN_PRICES
 from xlcheb.models.base import KnownPrice
 from xlcheb.models.text import read_model
+from xlcheb.workbooks.examples.cells import ExampleSheet
+from xlcheb.workbooks.formulas import Formula, call, call_text
 
 TITLE = "Self-test of the xlcheb add-in"
 RANK = 100
@@ -40,15 +39,15 @@ class _Check:
     tolerance: float | None = None  # Absolute, for a value that another method gave.
 
 
-def fill(sheet: Sheet) -> None:
+def fill(sheet: ExampleSheet) -> None:
     sheet.book.calc_on_load = True
-    enter_again(sheet.book, "always")
+    sheet.enter_again("always")
     sheet.page.fit_to_pages(1, 0)
     for columns, width in (("A:A", 18), ("B:B", 13), ("C:C", 36), ("D:E", 56)):
         sheet.page.set_column(columns, width)
-    sheet.put("D4:D5", "Test data: this cell fails on purpose", "Test data: two strikes", style="note right")
-    sheet.formula(_BROKEN, Formula(call_text("DC_BS", -0.2, 0.03), _NOT_RUN), "indent")
-    sheet.put("E5:E6", 95, 105, style="amount indent")
+    sheet.put("D4:D5", "Test data: this cell fails on purpose", "Test data: two strikes", style="aside right")
+    sheet.formula(_BROKEN, Formula(call_text("DC_BS", -0.2, 0.03), _NOT_RUN), "text")
+    sheet.put("E5:E6", 95, 105, style="amount text")
 
     checks = [
         *map(_known, KNOWN_PRICES),
@@ -63,7 +62,7 @@ def fill(sheet: Sheet) -> None:
     _summary(sheet, len(checks))
 
 
-def _summary(sheet: Sheet, count: int) -> None:
+def _summary(sheet: ExampleSheet, count: int) -> None:
     verdicts = f"B{_FIRST_ROW}:B{_FIRST_ROW + count - 1}"
     passes = f'COUNTIF({verdicts},"PASS")'
     advice = f'IF({_IS_MISSING},"{_HOW_TO_LOAD}",IF(B4="PASS","Every check passed.","{_AFTER_A_FAIL}"))'
@@ -95,7 +94,7 @@ def _known(known: KnownPrice) -> _Check:
 def _examples(function: functions.Function) -> Iterator[_Check]:
     name = function.name
     if function.in_vba:  # Python cannot say what it should give. Its example's text is a reference.
-        text = f"{name}({','.join('' if each is None else str(each) for each in function.example)})"
+        text = call_text(name, *map(Formula, function.example))
         yield _Check(name, "It answers", Formula(f'IF(ISERROR({text}),"error","answers")', "answers"))
         return
     result = call(name, *function.example)
@@ -108,7 +107,7 @@ def _examples(function: functions.Function) -> Iterator[_Check]:
         yield _Check(name, "The sum of its cells", call("SUM", result))
 
 
-def _crossings(sheet: Sheet) -> Iterator[_Check]:
+def _crossings(sheet: ExampleSheet) -> Iterator[_Check]:
     model = call("DC_BS", 0.25, 0.03)
     chain = call("DC_PRICE", model, 100, sheet["E5:E6"], 1)
     yield _Check("DC_PRICE", "Americans, from a range", call("INDEX", chain, 2, 1))
@@ -119,7 +118,7 @@ def _crossings(sheet: Sheet) -> Iterator[_Check]:
     yield _Check("DC_WHY", "The cause names the bad value", Formula(cause, "names it"))
 
 
-def _long_texts(sheet: Sheet) -> Iterator[_Check]:
+def _long_texts(sheet: ExampleSheet) -> Iterator[_Check]:
     """Excel limits text to 255 characters in some of the places where it passes between functions."""
     sheet.page.set_column("F:F", 3)
     sheet.page.set_column("G:G", 24)
@@ -145,7 +144,7 @@ def _long_texts(sheet: Sheet) -> Iterator[_Check]:
         yield _Check("DC_PRICE", f"Long text: {way}", call("SUM", prices) if len(prices.rows) > 1 else prices)
 
 
-def _write(sheet: Sheet, row: int, check: _Check) -> None:
+def _write(sheet: ExampleSheet, row: int, check: _Check) -> None:
     expected, result = f"D{row}", f"E{row}"
     value = check.formula.value
     style = "left shrink" if isinstance(value, str) else "left fine" if value % 1 else "left"

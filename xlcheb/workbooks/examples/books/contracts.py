@@ -1,13 +1,13 @@
 """Each of the other contracts with its hedge, and an American put's exposure profile."""
 
-from xlcheb.examples.formulas import Formula, Term, call
-from xlcheb.examples.sheet import Sheet
+from xlcheb.workbooks.examples.cells import ExampleSheet
+from xlcheb.workbooks.formulas import Formula, Operand, call
 
 TITLE = "Other contracts, and an exposure profile"
 RANK = 5
 
 
-def fill(sheet: Sheet) -> None:
+def fill(sheet: ExampleSheet) -> None:
     sheet.page.set_column("A:A", 22)
     sheet.page.set_column("D:D", 3)
     sheet.page.set_column("E:E", 40)
@@ -28,7 +28,7 @@ def fill(sheet: Sheet) -> None:
     )
 
 
-def _market(sheet: Sheet) -> None:
+def _market(sheet: ExampleSheet) -> None:
     sheet.put("A4:C4", "Market", "Asset 1", "Asset 2", style="column")
     sheet.put("A4", "Market", style="heading")
     sheet.put("A5:A11", "Spot", "Vol", "Yield", "Rate", "Correlation", "Strike", "Years to expiry")
@@ -38,7 +38,7 @@ def _market(sheet: Sheet) -> None:
     sheet.put("B10:B11", 100, 1, style="input amount")
 
 
-def _terms(sheet: Sheet) -> None:
+def _terms(sheet: ExampleSheet) -> None:
     sheet.put("A13:C13", "Legs: quantity", "Type", "Strike", style="column")
     sheet.put("A14:C16", 1, "put", 100, -1, "put", 85, style="input")
     sheet.choices("B14:B16", "put", "call", "digital put", "digital call")
@@ -53,11 +53,11 @@ def _terms(sheet: Sheet) -> None:
     sheet.choices("B23", "price", "delta", "gamma")
 
 
-def _model(sheet: Sheet) -> Formula:
+def _model(sheet: ExampleSheet) -> Formula:
     return call("DC_BS", sheet["B6"], sheet["B8"], sheet["B7"])
 
 
-def _prices(sheet: Sheet) -> None:
+def _prices(sheet: ExampleSheet) -> None:
     sheet.put("E4:J4", "Contracts, by the spot of asset 1", style="heading")
     sheet.put("E5", "Spot", style="bold")
     sheet.formula("F5:J5", sheet["B5"] * [[0.9, 0.95, 1, 1.05, 1.1]], "bold amount")
@@ -66,7 +66,7 @@ def _prices(sheet: Sheet) -> None:
     assets = call("DC_BS2", *(sheet[cell] for cell in ("B6", "C6", "B9", "B8", "B7", "C7")))
     pair = assets, spot, sheet["C5"]
     barrier = sheet["B19"], sheet["C19"]
-    contracts: dict[str, tuple[str, tuple[Term, ...]]] = {
+    contracts: dict[str, tuple[str, tuple[Operand, ...]]] = {
         "The legs, American": ("DC_PAYOFF", (model, spot, sheet["A14:C16"], years, None)),
         "Up-and-out call": ("DC_BARRIER", (*option, "call", "up-out", *barrier, None, None)),
         "Up-and-in call, monitored 12 times": ("DC_BARRIER", (*option, "call", "up-in", *barrier, 12, None)),
@@ -85,7 +85,7 @@ def _prices(sheet: Sheet) -> None:
     sheet.formula("F12:J12", call("DC_CVA", *option, sheet["B22"], sheet["C22"]))
 
 
-def _puts(sheet: Sheet) -> None:
+def _puts(sheet: ExampleSheet) -> None:
     variance = sheet["B6"] * sheet["B6"]
     heston = call("DC_HESTON", variance, sheet["B21"], variance, sheet["C21"], -0.7, sheet["B8"], sheet["B7"])
     sheet.put("E14:E15", "Black-Scholes", "Heston, with a correlation of −0.7")
@@ -97,7 +97,7 @@ def _puts(sheet: Sheet) -> None:
     sheet.formula("F17:K18", call("DC_GREEKS", sheet["F14:F15"], sheet["B5"], sheet["B10"], sheet["B11"]))
 
 
-def _profile(sheet: Sheet) -> None:
+def _profile(sheet: ExampleSheet) -> None:
     sheet.put("E20:H20", "The American put's exposure", style="heading")
     sheet.put("E21:H21", "Times, in years", "Years", "Expected", "At 97.5%", style="bold right")
     sheet.put("E22:E36", *(step / 10 for step in range(11)), style="input amount")

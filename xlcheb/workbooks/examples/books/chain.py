@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from xlcheb.examples.formulas import call
-from xlcheb.examples.sheet import Sheet
+from xlcheb.workbooks.examples.cells import ExampleSheet
+from xlcheb.workbooks.formulas import call
 
 TITLE = "A chain with implied vols"
 RANK = 2
@@ -24,7 +24,7 @@ _QUOTES = (
 )
 
 
-def fill(sheet: Sheet) -> None:
+def fill(sheet: ExampleSheet) -> None:
     sheet.put("A4:B4", "Market", style="heading")
     sheet.put("A5:A10", "Spot", "Today", "Expiry", "Rate", "Yield", "Model")
     sheet.put("B5", 100, style="input amount")
@@ -40,7 +40,7 @@ def fill(sheet: Sheet) -> None:
         "Before Excel 2021, make the ranges longer and enter each formula again with Ctrl+Shift+Enter.",
     )
 
-    sheet.put("I11", "At the mid vol. Vega and rho are per point, theta per calendar day.", style="note")
+    sheet.put("I11", "At the mid vol. Vega and rho are per point, theta per calendar day.", style="aside")
     quotes = ("Type", "Strike", "Bid", "Ask", "Mid", "Bid vol", "Mid vol", "Ask vol")
     sheet.put("A12:N12", *quotes, "Price", "Delta", "Gamma", "Vega", "Theta", "Rho", style="column")
     sheet.put(_column("A"), *(quote[0] for quote in _QUOTES), style="input")
@@ -58,7 +58,7 @@ def _column(letter: str) -> str:
     return f"{letter}{_FIRST}:{letter}{_LAST}"
 
 
-def _results(sheet: Sheet) -> None:
+def _results(sheet: ExampleSheet) -> None:
     kind, strike, bid, ask = (sheet[_column(letter)] for letter in "ABCD")
     # A quote with one side has no mid. A plain average would take the other side for 0.
     two_sided = call("ISNUMBER", bid) * call("ISNUMBER", ask)

@@ -1,7 +1,6 @@
 """A chain file's options with their implied vols and Greeks: what the chain report shows."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,6 +15,8 @@ from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.files.chains import ChainFile
 from xlcheb.files.table import cell_at
+from xlcheb.fitting.arbitrage import QuotedOptions
+from xlcheb.fitting.grouping import groups
 from xlcheb.market.curve import Curve
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.implied import implied_vols
@@ -26,10 +27,10 @@ from xlcheb.reading.words import is_empty
 
 _MOST_OPTIONS = 100_000  # a report is built in memory, and the largest listed chains are a fifth of this
 _ROUNDING = 1e-10  # of the strike: in the exercise region the price is the payoff, but for rounding
-STAGES = 6  # of `Market`'s work, each of which it reports
+STAGES = 6  # of `AnalysedChain`'s work, each of which it reports
 
 
-class Market:
+class AnalysedChain:
     """Columns with an entry for each row of the file, in which NaN is "none"."""
 
     def __init__(self, source: ChainFile, progress: Callable[[int], None] = lambda count: None) -> None:
@@ -93,16 +94,21 @@ class Market:
             values[rows] = read(options)
         return values
 
-    def groups(self, rows: Iterable[int], *keys: Any, by: Floats) -> list[Ints]:
-        """The rows that agree in every key, in the order of the keys and within that of `by`."""
-        found: dict[Hashable, list[int]] = defaultdict(list)
-        for row in sorted(rows, key=lambda row: (*[key[row] for key in keys], by[row])):
-            found[tuple(key[row] for key in keys)].append(row)
-        return [np.array(members) for members in found.values()]
+    def quoted_options(self) -> QuotedOptions:
+        """A lone price stands for both sides, and an ask of 0 for no offer."""
+        lone = np.isnan(self.bid) & np.isnan(self.ask)
+        bid, ask = np.where(lone, self.mid, self.bid), np.where(lone, self.mid, self.ask)
+        styles = list(dict.fromkeys(options.exercise for _, options in self.batches))
+        style = self.column(lambda options: styles.index(options.exercise))
+        rate = self.column(lambda options: _until_expiry(options)[1])
+        dividend_yield = self.column(lambda options: _until_expiry(options)[2])
+        terms = self.spot, self.strike, self.years, self.is_call, self.american, rate, dividend_yield
+        series = style, np.nan_to_num(self.today)
+        return QuotedOptions(bid, np.where(ask > 0, ask, np.nan), *terms, self.floor, series)
 
     def expiries(self) -> list[Ints]:
         """The rows of each smile, by strike. Another spot is another underlying, or another moment."""
-        return self.groups(self.readable, self.spot, self.years, by=self.strike)
+        return groups(self.readable, self.spot, self.years, by=self.strike)
 
     def smile_rows(self, rows: Ints) -> Ints:
         """An expiry's marked options, one a strike: the one out of the money, whose quote is mostly vol."""
@@ -197,6 +203,10 @@ class Market:
             if len(rows := members[wanted[members]]):
                 result.absorb(rows, work(options.take(wanted[members]), rows))
         return result
+
+
+def _until_expiry(options: Options) -> Any:
+    return options.model.law(options.strike).until(options.expiry)
 
 
 def _flat_vol(options: Options) -> Any:

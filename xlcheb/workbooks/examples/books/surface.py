@@ -1,7 +1,7 @@
 """One surface of American puts in each of the three models, as prices and as Black–Scholes vols."""
 
-from xlcheb.examples.formulas import Formula, call
-from xlcheb.examples.sheet import Sheet
+from xlcheb.workbooks.examples.cells import ExampleSheet
+from xlcheb.workbooks.formulas import Formula, call
 
 TITLE = "American puts in three models"
 RANK = 4
@@ -12,7 +12,7 @@ _TOPS = (19, 29, 39)  # The first row of each model's tables.
 _STRIKE_CELLS, _YEAR_CELLS = "B21:J21", "A22:A27"  # Two of each are spare.
 
 
-def fill(sheet: Sheet) -> None:
+def fill(sheet: ExampleSheet) -> None:
     sheet.page.set_column("B:J", 9.5)
     sheet.page.set_column("K:K", 3)
     sheet.page.set_column("L:T", 8)
@@ -53,7 +53,7 @@ def fill(sheet: Sheet) -> None:
     sheet.chart("L3", title, _STRIKE_CELLS, smiles, axis="Strike", numbers="0%", size=(540, 310))
 
 
-def _tables(sheet: Sheet, top: int, name: str, model: Formula) -> str:
+def _tables(sheet: ExampleSheet, top: int, name: str, model: Formula) -> str:
     """Prices on the left and their vols on the right. Returns the range of the first expiry's vols."""
     sheet.put(f"A{top}:J{top}", f"{name}: price", style="heading")
     sheet.put(f"L{top}:T{top}", f"{name}: the Black-Scholes vol of that price", style="heading")

@@ -16,39 +16,39 @@ _ATOM, _PRODUCT, _SUM, _JOIN, _COMPARISON = range(5)  # From the tightest bindin
 @dataclass(frozen=True)
 class Formula:
     text: str
-    value: Any  # One value, or a list of rows.
+    value: Any = None  # One value, or a list of rows. A report stores values of its own, and gives none.
     binding: int = _ATOM
 
     @property
     def rows(self) -> list[list[Any]]:
         return self.value if isinstance(self.value, list) else [[self.value]]
 
-    def __add__(self, other: "Term") -> "Formula":
+    def __add__(self, other: "Operand") -> "Formula":
         return self._combine("+", _arithmetic(operator.add), _SUM, other)
 
-    def __sub__(self, other: "Term") -> "Formula":
+    def __sub__(self, other: "Operand") -> "Formula":
         return self._combine("-", _arithmetic(operator.sub), _SUM, other)
 
-    def __mul__(self, other: "Term") -> "Formula":
+    def __mul__(self, other: "Operand") -> "Formula":
         return self._combine("*", _arithmetic(operator.mul), _PRODUCT, other)
 
-    def __truediv__(self, other: "Term") -> "Formula":
+    def __truediv__(self, other: "Operand") -> "Formula":
         return self._combine("/", _arithmetic(operator.truediv), _PRODUCT, other)
 
-    def __and__(self, other: "Term") -> "Formula":
+    def __and__(self, other: "Operand") -> "Formula":
         return self._combine("&", lambda *cells: "".join(map(_shown, cells)), _JOIN, other)
 
-    def equals(self, other: "Term") -> "Formula":
+    def equals(self, other: "Operand") -> "Formula":
         return self._combine("=", operator.eq, _COMPARISON, other)
 
-    def _combine(self, sign: str, apply: Callable[..., Any], binding: int, other: "Term") -> "Formula":
+    def _combine(self, sign: str, apply: Callable[..., Any], binding: int, other: "Operand") -> "Formula":
         right = _formula(other)
         first = self.text if self.binding <= binding else f"({self.text})"
         second = right.text if right.binding < binding else f"({right.text})"
         return Formula(first + sign + second, _each_cell(apply, self.value, right.value), binding)
 
 
-Term = Formula | float | str | list[list[Any]] | None  # A list is an array, and None an argument left out.
+Operand = Formula | float | str | list[list[Any]] | None  # A list is an array, and None an argument left out.
 
 
 def _each_cell(apply: Callable[..., Any], *values: Any) -> Any:
@@ -89,22 +89,23 @@ _EXCEL: dict[str, Callable[..., Any]] = {
 }
 
 
-def call(name: str, *terms: Term) -> Formula:
+def call(name: str, *terms: Operand) -> Formula:
     """A call of a DC_ function, evaluated by `xlcheb.udfs`, or of one of the few of Excel's above."""
     arguments = [_formula(term) for term in terms]
     value = (_EXCEL.get(name) or getattr(udfs, name))(*(argument.value for argument in arguments))
     return Formula(call_text(name, *arguments), value)
 
 
-def call_text(name: str, *terms: Term) -> str:
-    return f"{name}({','.join(_formula(term).text for term in terms)})"
+def call_text(name: str, *terms: Operand) -> str:
+    """Arguments that are left out at the end leave no commas."""
+    return f"{name}({','.join(_formula(term).text for term in terms).rstrip(',')})"
 
 
-def _formula(term: Term) -> Formula:
+def _formula(term: Operand) -> Formula:
     if isinstance(term, Formula):
         return term
     if term is None:
-        return Formula("", None)
+        return Formula("")
     if isinstance(term, list):
         rows = [list(map(_formula, row)) for row in term]
         text = ";".join(",".join(cell.text for cell in row) for row in rows)

@@ -5,12 +5,10 @@ import pkgutil
 from pathlib import Path
 from types import ModuleType
 
-import xlsxwriter
-
 from xlcheb.errors import InputError
-from xlcheb.examples import books
-from xlcheb.examples.sheet import Sheet, Snapshot
-from xlcheb.files.storage import replacing
+from xlcheb.workbooks.examples import books
+from xlcheb.workbooks.examples.cells import ExampleSheet, Snapshot
+from xlcheb.workbooks.sheet import workbook
 
 # Excel recalculates a file that an older Excel saved. This is the calcId of Excel 2019 and later.
 _CURRENT_CALCULATION = 191029
@@ -20,7 +18,8 @@ _ADVICE = (
 )
 
 
-def write_books(folder: Path) -> list[Path]:
+def write_all(folder: Path) -> list[Path]:
+    """Writes every workbook into `folder`, over any of the same name. The first is the one to open first."""
     folder = Path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -34,12 +33,11 @@ def write_books(folder: Path) -> list[Path]:
 def _write(module: ModuleType, folder: Path) -> Path:
     name = module.__name__.rpartition(".")[2].replace("_", "-")
     target = folder / f"{name}.xlsx"
-    with replacing(target) as file, xlsxwriter.Workbook(file) as book:
-        book.set_properties({"title": f"xlcheb: {module.TITLE}"})
+    with workbook(target, title=f"xlcheb: {module.TITLE}") as book:
         # Without the add-in, a recalculation on opening would turn the stored values into #NAME?.
         book.set_calc_mode("auto", _CURRENT_CALCULATION)
         book.calc_on_load = False
-        sheet = Sheet(book, name.capitalize(), module.TITLE)
+        sheet = ExampleSheet(book, name.capitalize(), module.TITLE)
         module.fill(sheet)
         if not book.calc_on_load:  # A workbook that asks to be calculated has no results worth keeping.
             sheet.notes("A2", _ADVICE)

@@ -1,0 +1,102 @@
+"""A recipe cannot change without its version, which would leave users' caches with the old numbers."""
+
+import numpy as np
+import pytest
+
+from xlcheb import cache
+from xlcheb.cache import record
+from xlcheb.cache.recipes import VERSIONS
+from xlcheb.dynamic import Grid, JointDensity, JointSimulator
+from xlcheb.engines.heston.moments import HestonGrid, variance_moments
+from xlcheb.engines.tables.filling import patch
+from xlcheb.engines.tables.kernels import find_patches
+from xlcheb.models import BlackScholes
+from xlcheb.models.heston import Variance
+from xlcheb.moments.methods import METHODS, moments
+from xlcheb.moments.panels import panel_moments
+
+# As shares of a sample's norm. A patch's inductions choose their own steps, which magnifies rounding.
+TOLERANCE, PATCH_TOLERANCE = 1e-8, 1e-6
+
+
+def patches():
+    put = np.array([[1.0], [0.25], [0.03], [0.01], [1.0]])
+    for power in (0.0, 0.5):
+        patch(int(find_patches(put, np.array([power]))[0]), power)
+
+
+def every_method():
+    for method in METHODS:
+        moments(BlackScholes(0.25, 0.03).process(), method, -1.0, 1.2, 12, 0.0, 0.25, paths=500)
+
+
+def joint():
+    def density(y, x, dt):
+        return np.exp(-((y[0] - x[0]) ** 2 + (y[1] - x[1] - y[0] / 2) ** 2) / 2) / (2 * np.pi)
+
+    grid = Grid([-3, -3], 3, [3, 2])
+    JointDensity(density)._moments(grid, 1.0)
+    JointSimulator(lambda x, dt, rng: x + rng.normal(size=np.shape(x)), paths=50)._moments(grid, 1.0)
+
+
+def heston():
+    variance_moments(Variance(0.08, 2.0, 0.5, -0.7), HestonGrid(3.0, 4, 0.05, 1.0, 6), 0.1)
+
+
+# For a kind at a version: what fills a few small entries, and their fingerprint.
+SAMPLES = {
+    ("patch", 1): (patches, (9.263010403, 9.474205561, 8.474044676)),
+    ("moments", 1): (every_method, (13.33314275, 0.1540771743, -1.619377466)),
+    ("joint", 1): (joint, (4.286860862, -1.855394028, -3.097582811)),
+    ("normal-panels", 0): (lambda: panel_moments(0.0), (81.80013485, 30.92988074, -74.5377374)),
+    ("bessel-panels", 0): (lambda: panel_moments(0.5), (47.7383333, -73.31476679, -3.674866166)),
+    ("heston", 0): (heston, (3.467839796, -0.6749313601, 1.55690167)),
+}
+
+
+def fingerprint(kind, fill, monkeypatch):
+    """The norm of the numbers that `fill` stores as this kind, and two sums in which each has a weight."""
+    fetch, stored = cache.fetch, []
+
+    def watched(asked, key, compute):
+        array = fetch(asked, key, compute)
+        if asked == kind:
+            stored.append(array.ravel())
+        return array
+
+    monkeypatch.setattr(cache, "fetch", watched)
+    fill()
+    assert stored, f"the sample of {kind} must fetch an entry of that kind"
+    numbers = np.concatenate(stored)
+    angles = np.arange(len(numbers)) ** 2.0
+    found = np.linalg.norm(numbers), numbers @ np.cos(angles), numbers @ np.sin(angles)
+    return tuple(float(f"{number:.10g}") for number in found)
+
+
+@pytest.mark.parametrize("kind", VERSIONS)
+def test_a_recipe_gives_the_numbers_of_its_version(kind, monkeypatch):
+    version = VERSIONS[kind]
+    sampled = max((number for name, number in SAMPLES if name == kind), default=None)
+    assert sampled is not None, (
+        f"{kind} has no sample. Add ({kind!r}, {version}): (a function that fills a small entry, (0, 0, 0)) "
+        "to SAMPLES, and run this test again to learn its fingerprint."
+    )
+    fill, expected = SAMPLES[kind, sampled]
+    found = fingerprint(kind, fill, monkeypatch)
+    assert sampled == version and any(expected), (
+        f"In SAMPLES, give {kind} the version {version} and the fingerprint {found}."
+    )
+    tolerance = PATCH_TOLERANCE if kind == "patch" else TOLERANCE
+    assert found == pytest.approx(expected, abs=tolerance * expected[0]), (
+        f"The numbers of {kind} have changed, and users' caches hold the old ones. If that is meant, raise "
+        f"its version to {version + 1} in xlcheb/cache/recipes.py. Then give it that version in SAMPLES, "
+        f"with the fingerprint {found}."
+    )
+
+
+@pytest.mark.parametrize(("version", "stored_key"), [(0, ("a",)), (1, (1, "a")), (2, (2, "a"))])
+def test_a_version_enters_the_key_as_it_did_in_the_first_release(version, stored_key, monkeypatch):
+    monkeypatch.setitem(VERSIONS, "heston", version)
+    cache.fetch("heston", ("a",), lambda: np.ones(1))
+    [entry] = cache.entries()
+    assert record.digest("heston", stored_key)[:16].hex() in entry.path.name

@@ -1,0 +1,1 @@
+"""What market quotes imply, as functions of plain arrays."""

@@ -1,0 +1,1 @@
+"""Workbooks that are written without Excel: the reports and the examples."""
