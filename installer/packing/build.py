@@ -55,7 +55,7 @@ def add_project_files(root: Path, contents: Path) -> None:
     # Python finds it there in isolated mode, and the installed copy can remove itself.
     site = contents / "python" / "Lib" / "site-packages"
     shutil.copytree(installer / "xlcheb_setup", site / "xlcheb_setup", ignore=_LITTER)
-    _copy_into(contents, [installer / "batch" / "install.cmd", root / "README.md"])
+    _copy_into(contents, [installer / "batch" / "install.cmd", root / "README.md", root / "CONTRIBUTING.md"])
     # Out of sight, so that there is one thing to double-click in the zip.
     commands = [file for file in (installer / "batch").glob("*.cmd") if file.name != "install.cmd"]
     _copy_into(site / "xlcheb_setup" / "commands", commands)

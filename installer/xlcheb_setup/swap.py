@@ -19,7 +19,7 @@ from . import SetupError
 
 COMMANDS = ("doctor.cmd", "finish.cmd", "uninstall.cmd", "xlcheb.cmd")
 # Nothing else in the folder is ever moved or deleted here.
-PROGRAM = ("python", "docs", "licences", "README.md", *COMMANDS)
+PROGRAM = ("python", "docs", "licences", "README.md", "CONTRIBUTING.md", *COMMANDS)
 _MOVING, _KEPT, _DONE = "old.moving", "old.kept", "old.done"
 _PATIENCE = 5.0  # In seconds. A virus scanner, or a process that is just ending, holds files for a moment.
 

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from benchmarks.references import cos, quantlib
+from benchmarks.references import cos, finite_differences, quantlib
 from tests.test_reference_formulas import FILES
 from xlcheb import udfs
 from xlcheb.models import KNOWN_PRICES, MODELS
@@ -21,6 +21,8 @@ def reference(known):
         return quantlib.Pricer("high precision").price(False, *terms, given["vol"], given["rate"], 0)
     if name == "merton":
         return cos.american(given, *terms)
+    if name == "cev":
+        return finite_differences.price(name, given, *terms, False).prices
     rows = (row for path in FILES for row in csv.DictReader(path.read_text("utf-8").splitlines()))
     prices = {row["formula"].replace(',"put","american")', ")"): row["expected"] for row in rows}
     return float(prices[f"={call_text(known.function, *known.arguments)}"])

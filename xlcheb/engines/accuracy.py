@@ -1,4 +1,4 @@
-"""The accuracy that prices promise."""
+"""The accuracy that prices and Greeks promise."""
 
 from typing import Any
 
@@ -9,6 +9,12 @@ from xlcheb.errors import AccuracyError
 _STANDARD = 1e-5  # of the strike; ten times less for plain Black–Scholes, and again for accuracy=high
 _TWO_FACTORS = 5e-5
 PLAIN_PROMISE = _STANDARD * 0.1
+# A share of the Greek's value, a floor on a strike of 100, and the power of the strike in the Greek's unit.
+_GREEKS = {
+    "delta": (0.0, 1e-3, 0),
+    "gamma": (0.01, 1e-4, -1),
+    **dict.fromkeys(("vega", "theta", "rho"), (0.01, 1e-4, 1)),
+}
 
 
 def promise(options: Options, paying: Bools | bool) -> Any:
@@ -21,8 +27,16 @@ def promise(options: Options, paying: Bools | bool) -> Any:
     return allowed * (0.1 + 0.9 * paying) if options.is_flat_black_scholes() else allowed
 
 
-def broken_promise(error: float, allowed: float) -> AccuracyError:
-    found = f"its error may be {error:.2g}" if error < float("inf") else "the induction does not converge"
+def greek_promise(name: str, value: Any, strike: Any = 1.0, factors: int = 1) -> Any:
+    """The largest error allowed in a Greek of about this value, in the manual's unit."""
+    share, floor, dimension = _GREEKS[name.rstrip("12")]
+    return (share * abs(value) + floor * (strike / 100) ** dimension) * (5.0 if factors > 1 else 1.0)
+
+
+def broken_promise(error: float, allowed: float, output: str = "price", cause: str = "") -> AccuracyError:
+    """`cause` says what stopped the engine, and what to do about it."""
+    found = f"its error may be {error:.2g}" if error < float("inf") else "the induction breaks down"
+    remedy = "a larger tolerance in settings may serve" if output == "price" else "its price may still hold"
     return AccuracyError(
-        f"this option cannot be priced to within {allowed:.2g}: {found}; check for extreme inputs"
+        f"this option's {output} cannot be found to within {allowed:.2g}: {found}; {cause or remedy}"
     )

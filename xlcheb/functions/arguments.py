@@ -41,7 +41,7 @@ def _each_and_one(
 _SPOT = _each_and_one("S", "Spot price of the underlying.", "the spot S")
 _STRIKE = _each_and_one("K", "Strike.", "the strike K")
 _EXPIRY = _each_and_one(
-    "T", "Years to expiry, or its date where today is given.", "the expiry T", read_time, dated=True
+    "T", "Years to expiry, or its date if the call has a today.", "the expiry T", read_time, dated=True
 )
 _TYPE = '"put" or "call"; "p" and "c" will do.'
 

@@ -142,7 +142,7 @@ def exposure(
     spot: a.OneSpot,
     strike: a.OneStrike,
     expiry: a.OneExpiry,
-    times: Annotated[ArrayLike, Each("times", "The times of the profile.", may_be_blank=True)],
+    times: Annotated[ArrayLike, Each("times", "The times of the profile, in years.", may_be_blank=True)],
     kind: a.OneKind = "put",
     exercise: a.Exercise = "american",
     quantile: Annotated[float, Argument("quantile", "The level of the third column.", read_quantile)] = 0.975,
@@ -158,8 +158,12 @@ def cva(
     spot: a.Spot,
     strike: a.Strike,
     expiry: a.Expiry,
-    hazard: Annotated[ArrayLike, Each("hazard", "The writer's default intensity a year: 2%.", a.read_share)],
-    recovery: Annotated[ArrayLike, Each("recovery", "The share that is recovered: 40%.", a.read_share)],
+    hazard: Annotated[
+        ArrayLike, Each("hazard", "The writer's default intensity a year, such as 2%.", a.read_share)
+    ],
+    recovery: Annotated[
+        ArrayLike, Each("recovery", "The share that is recovered, such as 40%.", a.read_share)
+    ],
     kind: a.Kind = "put",
     exercise: a.Exercise = "american",
     settings: a.Settings = None,

@@ -21,7 +21,7 @@ class CEV(PowerDiffusion):
     dividend_yield: Any = 0.0
 
     name, vol_name = "cev", "sigma"
-    known = KnownPrice("cev(sigma=0.25, beta=1.5, rate=0.03)", (100.0, 100.0, 1.0), 2.14845, 0.001)
+    known = KnownPrice("cev(sigma=2.5, beta=1, rate=0.03)", (100.0, 100.0, 1.0), 8.65949, 0.001)
     parameters = (
         Parameter(
             "sigma", 0.0, 1e12, "Not a lognormal vol: for a local vol v at S, give v * S^(1 - beta/2)."

@@ -94,7 +94,7 @@ def _evaluate(options: Options, outputs: Sequence[str], progress: Progress) -> V
         for row in (~np.isfinite(column)).nonzero()[0].tolist() if column.dtype == float else ():
             if row not in found.failures:
                 found.failures[row] = RangeError(
-                    f"this option's {name} is not finite; check for extreme inputs"
+                    f"this option's {name} overflows; use a smaller rate, yield or expiry"
                 )
     for column in values.values() if found.failures else ():
         column[list(found.failures)] = np.nan

@@ -30,7 +30,7 @@ _VOL_MOVES, _RATE_MOVES, _DAYS = (0.8, 1.0, 1.25), (-0.002, 0.0, 0.002), (0, 1)
 _ORDINARY = (1e-20, 1e20)  # amounts well inside the limits
 _LOGNORMAL, _FIRST_ROW = np.zeros(1), np.zeros(1, np.int64)
 _METHOD = (
-    f"A table that Chebyshev inductions filled: {' × '.join(map(str, kernels.NODES))} nodes in the "
+    f"A table (patch) that Chebyshev inductions filled: {' × '.join(map(str, kernels.NODES))} nodes in the "
     f"parameters, and {kernels.ORDER} in the spot's distance from the exercise boundary."
 )
 
