@@ -80,5 +80,5 @@ def test_explicit_steps_are_obeyed_and_converge():
     ],
 )
 def test_a_hopeless_option_is_refused(model):
-    with pytest.raises(ValueError, match="cannot be priced"):
+    with pytest.raises(ValueError, match=r"cannot be found .* × T|times T"):
         xlcheb.price(model, 100, 100, 50)

@@ -9,6 +9,9 @@ from xlcheb.errors import AccuracyError
 _STANDARD = 1e-5  # of the strike; ten times less for plain Black–Scholes, and again for accuracy=high
 _TWO_FACTORS = 5e-5
 PLAIN_PROMISE = _STANDARD * 0.1
+# Of the larger of spot and strike: this near to an exercise boundary, a Greek that jumps there may be that of
+# either side.
+BOUNDARY_BAND = 2e-5
 # A share of the Greek's value, a floor on a strike of 100, and the power of the strike in the Greek's unit.
 _GREEKS = {
     "delta": (0.0, 1e-3, 0),
@@ -34,9 +37,11 @@ def greek_promise(name: str, value: Any, strike: Any = 1.0, factors: int = 1) ->
 
 
 def broken_promise(error: float, allowed: float, output: str = "price", cause: str = "") -> AccuracyError:
-    """`cause` says what stopped the engine, and what to do about it."""
-    found = f"its error may be {error:.2g}" if error < float("inf") else "the induction breaks down"
+    """`cause` says what stopped the engine, and after a semicolon what to do, if there is a better remedy."""
+    found = [f"its error may be {error:.2g}"] * bool(error < float("inf")) + [cause] * bool(cause)
     remedy = "a larger tolerance in settings may serve" if output == "price" else "its price may still hold"
     return AccuracyError(
-        f"this option's {output} cannot be found to within {allowed:.2g}: {found}; {cause or remedy}"
+        f"this option's {output} cannot be found to within {allowed:.2g}: "
+        + (", and ".join(found) or "the induction breaks down")
+        + ("" if ";" in cause else f"; {remedy}")
     )

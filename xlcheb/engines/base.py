@@ -62,8 +62,8 @@ def row_by_row(work: Callable[[Option, Valuation], Outputs]) -> Pricer:
                 found.put(row, **work(Option(model, spot, strike, expiry, *terms, contract, allowed), found))
             except XlchebError as error:
                 found.failures[row] = error
-            except ArithmeticError:
-                found.failures[row] = broken_promise(math.inf, allowed * strike)
+            except ArithmeticError as breakdown:
+                found.failures[row] = broken_promise(math.inf, allowed * strike, cause=str(breakdown))
 
         for _ in in_parallel(attempt, range(len(options))):
             progress(1)

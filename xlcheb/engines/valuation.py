@@ -52,7 +52,7 @@ class Valuation:
             {name: np.full(size, np.nan, object if name in _NOT_NUMBERS else float) for name in outputs}
         )
 
-    def __contains__(self, output: str) -> bool:
+    def __contains__(self, output: object) -> bool:
         return output in self.values
 
     def put(self, rows: Rows | int = slice(None), /, **found: Unpack[Outputs]) -> None:

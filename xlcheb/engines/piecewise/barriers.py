@@ -49,7 +49,7 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
     beyond = spot >= level if is_up else spot <= level
 
     def greeks(induction: Induction, share: float = 1.0) -> Floats:
-        return spot_greeks(induction, expiry, spot, strike, share * option.promise)
+        return spot_greeks(induction, expiry, spot, strike, share * option.promise, wanted, share)
 
     if expiry == 0 or (beyond and monitoring.american):
         if beyond != is_in:

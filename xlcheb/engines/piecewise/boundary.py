@@ -40,8 +40,8 @@ def _boundary(option: Option, wanted: Valuation) -> Outputs:
         tolerance /= 4
     try:
         solution = Induction(law, dates, [vanilla(is_call)], vanilla(is_call), True).solve(taus, tolerance)
-    except ArithmeticError:
-        raise AccuracyError("the boundary does not converge; check for extreme inputs") from None
+    except ArithmeticError as breakdown:
+        raise AccuracyError(f"the boundary cannot be found: {breakdown}; prices may still hold") from None
     spots = [_exercise_region(solution.function(k), is_call, law.power) for k in range(len(taus))]
     return Outputs(boundary=np.column_stack([expiry - taus, strike * np.array(spots)])[::-1])
 

@@ -34,7 +34,7 @@ def _price(option: Option[Payoff], wanted: Valuation) -> Outputs:
     payoff["cash"], payoff["shares"] = (np.array(lines) / (unit * size, size)).T
     dates = intervals(law, option.expiry, option.exercise, ())
     induction = Induction(law, dates, [payoff], payoff, american, least_carry=STOPPING_CARRY * american)
-    held = size * spot_greeks(induction, option.expiry, spot, unit, option.promise)
+    held = size * spot_greeks(induction, option.expiry, spot, unit, option.promise, wanted)
     return at_once if american and cash + shares * spot > held[0] else with_spot_greeks(*held)
 
 

@@ -2,8 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,16 +10,17 @@ from xlcheb.arrays import Floats, Ints, take_rows
 from xlcheb.chebyshev.pieces import CONTINUED
 from xlcheb.contracts.exercise import Exercise
 from xlcheb.contracts.vanilla import Vanilla
-from xlcheb.engines.accuracy import promise
+from xlcheb.engines.accuracy import broken_promise, greek_promise, promise
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import JUMP_SIZES, JUMP_WEIGHTS, bumped, theta
 from xlcheb.engines.options import Options
-from xlcheb.engines.piecewise.induction import Induction, Reading
+from xlcheb.engines.piecewise.induction import Induction, ValueFunctions
+from xlcheb.engines.piecewise.runs import Estimate, Reader, Runs, spot_derivative
 from xlcheb.engines.settings import DEFAULT_SCHEME
-from xlcheb.engines.valuation import Valuation
+from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.induction.intervals import intervals
 from xlcheb.induction.payoffs import vanilla
-from xlcheb.induction.readout import PRICE
+from xlcheb.induction.readout import PRICE, STATUS
 from xlcheb.market.dividends import Dividends, per_strike
 from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.base import PowerDiffusion
@@ -57,8 +56,6 @@ class _Family:
 
 
 def _price(options: Options, found: Valuation, progress: Progress) -> None:
-    """The error stays infinite where the induction breaks down."""
-    found.put(error=np.inf)
     for count in in_parallel(lambda family: _price_family(family, found), _families(options)):
         progress(count)
 
@@ -84,60 +81,76 @@ def _families(options: Options) -> list[_Family]:
 
 def _price_family(family: _Family, found: Valuation) -> int:
     maturities, which = np.unique(family.expiries, return_inverse=True)
-    left = len(which)
-    with suppress(ArithmeticError):
-        for reading in _readings(family, maturities, which, "error" in found):
-            _read(family.take(reading.rows.nonzero()[0]), reading, maturities, which[reading.rows], found)
-            left -= len(reading.errors)
-    if left and len(maturities) > 1:  # one maturity must not fail the others
+    runs = Runs(family.induction(family.law), maturities, which, family.spots, family.promise)
+    estimates = (
+        _refined(family, runs, found) if family.steps is None else _on_given_steps(family, runs, found)
+    )
+    if runs.cause and len(maturities) > 1:  # one maturity must not fail the others
         for k in range(len(maturities)):
             _price_family(family.take(np.flatnonzero(which == k)), found)
+        return len(which)
+    rows, strikes = family.rows, family.strikes
+    units = {"delta": strikes**0, "gamma": 1 / strikes, "vega": strikes ** (1 - family.law.power)}
+    for name, (values, errors) in estimates.items():
+        unit = units.get(name, strikes)
+        found.values[name][rows] = unit * values
+        allowed = unit * (family.promise if name == "price" else greek_promise(name, np.nan_to_num(values)))
+        broken = np.isnan(values) if family.steps else ~(unit * errors <= allowed * (1 + 1e-12))
+        for k in broken.nonzero()[0].tolist():
+            found.failures.setdefault(
+                int(rows[k]), broken_promise(unit[k] * errors[k], allowed[k], name, runs.cause)
+            )
+    found.put(rows, error=strikes * estimates["price"].errors)
+    for k, run in runs.priced_by.items() if "method" in found else ():
+        found.put(rows[k], method=run.describe(which[k], maturities[which[k]]))
     return len(which)
 
 
-def _readings(family: _Family, maturities: Floats, which: Ints, with_error: bool) -> Iterator[Reading]:
-    induction, spots = family.induction(family.law), family.spots
-    refined = induction.refined(maturities, which, spots, family.promise)
-    if family.steps is None:
-        yield from refined
-        return
+def _refined(family: _Family, runs: Runs, wanted: Valuation) -> dict[str, Estimate]:
+    prices = runs.prices()
+    greeks = {name: runs.greek(name, _reader(name, family, runs)) for name in GREEKS[1:] if name in wanted}
+    return {"price": prices} | greeks
+
+
+def _on_given_steps(family: _Family, runs: Runs, wanted: Valuation) -> dict[str, Estimate]:
+    """Nothing is promised. The price's error is its gap to the default scheme, plus that scheme's own."""
     grading = 2 if family.exercise.american else 1  # the boundary starts like √τ
-    dates = maturities[0] * np.linspace(0, 1, family.steps + 1) ** grading
-    functions = induction.solve(maturities, family.promise / 4, dates)
-    values, errors = functions.read(which, spots), np.full(len(spots), np.inf)
-    for _, rows, best, its_errors in refined if with_error else ():
-        errors[rows] = np.abs(values[PRICE, rows] - best[PRICE]) + its_errors
-    yield Reading(functions, np.ones(len(spots), bool), values, errors)
+    dates = runs.maturities[0] * np.linspace(0, 1, (family.steps or 0) + 1) ** grading
+    where, unknown = (runs.which, runs.spots), np.full(len(runs.spots), np.inf)
+    try:
+        run = runs.induction.solve(runs.maturities, family.promise / 4, dates)
+        found = {name: _reader(name, family, runs)(run, *where) for name in GREEKS[1:] if name in wanted}
+    except ArithmeticError as breakdown:
+        runs.cause = str(breakdown)
+        return {"price": Estimate(np.nan * unknown, unknown)}
+    prices = run.read(*where)[PRICE]
+    best, errors = runs.prices() if "error" in wanted else (prices, unknown)
+    runs.priced_by = dict.fromkeys(range(len(prices)), run)
+    greeks = {name: Estimate(values, unknown) for name, values in found.items()}
+    return {"price": Estimate(prices, np.abs(prices - best) + errors)} | greeks
 
 
-def _read(family: _Family, reading: Reading, maturities: Floats, which: Ints, found: Valuation) -> None:
-    law, rows, spots, strikes, functions = family.law, family.rows, family.spots, family.strikes, reading[0]
-    price, delta, gamma, status = reading.values
-    held = status == CONTINUED
+def _reader(name: str, family: _Family, runs: Runs) -> Reader:
+    law = family.law
 
-    def sensitivity(name: str) -> Floats:
+    def decay(run: ValueFunctions, which: Ints, spots: Floats) -> Floats:
+        def after_jump(k: int, spot: float) -> float:
+            landed = spot * np.exp(law.jump_mean + law.jump_vol * JUMP_SIZES)
+            return run.read(np.full(len(landed), k), landed)[PRICE] @ JUMP_WEIGHTS
+
+        price, delta, gamma, status = run.read(which, spots)
+        gain = np.array(list(map(after_jump, which, spots))) - price if law.intensity else 0.0
+        return np.where(status == CONTINUED, theta(law.after(0.0), spots, price, delta, gamma, gain), 0.0)
+
+    def sensitivity(run: ValueFunctions, which: Ints, spots: Floats) -> Floats:
         """Through the same dates, so that no change of grid shows in the difference."""
-        again = maturities, functions.tolerance, functions.dates
+        held, again = run.read(which, spots)[STATUS] == CONTINUED, (runs.maturities, run.tolerance, run.dates)
         slope = held.any() and bumped(
             name, law, lambda moved: family.induction(moved).solve(*again).read(which, spots)[PRICE]
         )
         return np.where(held, slope, 0.0)
 
-    def after_jump(k: int, spot: float) -> float:
-        landed = spot * np.exp(law.jump_mean + law.jump_vol * JUMP_SIZES)
-        return functions.read(np.full(len(landed), k), landed)[PRICE] @ JUMP_WEIGHTS
-
-    if "theta" in found:
-        gain = np.array(list(map(after_jump, which, spots))) - price if law.intensity else 0.0
-        decay = theta(law.after(0.0), spots, price, delta, gamma, gain)
-        found.put(rows, theta=strikes * np.where(held, decay, 0.0))
-    if "vega" in found:
-        found.put(rows, vega=strikes ** (1 - law.power) * sensitivity("vega"))
-    if "rho" in found:
-        found.put(rows, rho=strikes * sensitivity("rho"))
-    if "method" in found:
-        found.put(rows, method=[functions.describe(k, maturities[k]) for k in which])
-    found.put(rows, price=strikes * price, delta=delta, gamma=gamma / strikes, error=strikes * reading.errors)
+    return {"theta": decay, "vega": sensitivity, "rho": sensitivity}.get(name) or spot_derivative(name)
 
 
 PIECEWISE = Engine(
