@@ -76,9 +76,6 @@ def test_curves(title, name):
 
 @pytest.mark.parametrize("setting", EVERY_SETTING)
 @pytest.mark.parametrize(("title", "name"), TABLE)
-def test_settings(title, name, setting, request):
-    if (title, setting) == ("A CVA", "accuracy=high") and name in ("merton", "cev"):
-        reason = "An American's CVA does not converge so far, as contracts.md says."
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_settings(title, name, setting):
     found = outcome(title, MODELS[name].known.model, SETTINGS.get(setting, setting))
     check(found, "yes" if f"`{setting}`" in TABLE[title, name][2] else "no", setting)

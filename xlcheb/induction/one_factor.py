@@ -52,7 +52,7 @@ def step_back(program: Program, at_expiry: Pieces, stops: Floats) -> tuple[Piece
     Each stop is a branch off one main line of dates, so its value does not depend on the other stops.
     The dates come last, to be stepped through again when a parameter is bumped.
     """
-    pieces, starts = np.empty(16, PIECE), np.zeros(len(stops) + 1, np.int64)
+    functions, starts = [], np.zeros(len(stops) + 1, np.int64)
     taken = [0.0]
     at_expiry = _untracked(at_expiry)
     state = State(at_expiry, Stepping(0.0, 0, 0.0, 0.0), Goal(0.0, False, taken))
@@ -63,8 +63,12 @@ def step_back(program: Program, at_expiry: Pieces, stops: Floats) -> tuple[Piece
         shared = program.intervals[len(program.intervals) - 1].end > stop
         goal = Goal(stop, True, [0.0] if shared else taken)
         branch = _advance(program, State(state.value, state.stepping, goal))
-        pieces, starts[k + 1] = append_part(pieces, starts[k], branch.value, -math.inf, math.inf, KEEP)
-    return pieces[: starts[-1]], starts, np.array(taken)
+        functions.append(branch.value)
+        starts[k + 1] = starts[k] + len(branch.value)
+    pieces = np.empty(starts[-1], PIECE)  # whole from the start: `MOST_PIECES` limits one function, not all
+    for k, function in enumerate(functions):
+        append_part(pieces, starts[k], function, -math.inf, math.inf, KEEP)
+    return pieces, starts, np.array(taken)
 
 
 @kernel
