@@ -36,6 +36,7 @@ def calls():
         yield "DC_BOUNDARY", model, 100, 0.25
         yield "DC_CVA", model, 100, 100, 0.25, 0.02, 0.4, "put", 4
         yield "DC_PAYOFF", model, 100, [[1, "call", 90], [-2, "call", 100], [1, "call", 110]], 0.1
+        yield "DC_PAYOFF", model, 100, [[1, "put", 100], [5, "digital put", 100]], 0.1
 
 
 def results():

@@ -1,5 +1,6 @@
 """Compiling at install time, so that no formula waits for it."""
 
+from xlcheb.functions.contracts import cva
 from xlcheb.functions.vanilla import greeks
 from xlcheb.models import BlackScholes
 
@@ -8,3 +9,4 @@ def compile_kernels() -> None:
     """Runs every kernel once. numba keeps the machine code on disk."""
     for exercise in ("american", 2):
         greeks(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, exercise=exercise)
+    cva(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, 0.02, 0.4, exercise=2)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlcheb.chebyshev.pieces import KNOCKED_OUT, PIECE, Pieces, locate, value_and_slope
-
-_SLIVER = 1e-10
+from xlcheb.induction.regions import SLIVER
 
 
 class KnockOut(NamedTuple):
@@ -20,7 +19,7 @@ class KnockOut(NamedTuple):
 
         A path that diffuses onto the barrier gets `touch`, if given; only a jump reaches the rest.
         """
-        edge = self.level + (0.0 if touch is None else _SLIVER if self.is_up else -_SLIVER)
+        edge = self.level + (0.0 if touch is None else SLIVER if self.is_up else -SLIVER)
         sliver = _part(constant(touch or 0.0), *sorted((self.level, edge)))
         if self.is_up:
             kept, stopped = _part(inside, -math.inf, self.level), [sliver, _part(beyond, edge, math.inf)]

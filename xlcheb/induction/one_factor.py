@@ -32,6 +32,7 @@ from xlcheb.induction.regions import (
     earned_between_boundaries,
     settle,
 )
+from xlcheb.induction.release import release
 from xlcheb.induction.step_size import REJECTED_ABOVE, STRETCHABLE, next_date, next_length, until_birth
 
 MOST_STEPS = 30_000  # besides the dates given: a few seconds of work
@@ -42,6 +43,7 @@ _NEAR_ZERO = 0.5  # deviations; nearer to zero a CEV drift changes too fast for 
 _TRACKED, _UNREACHED = 4.0, 6.5  # deviations, passed with probability 6e-5 and 1e-10
 _NOISE = 5.0  # in tolerances of the polynomials
 _UNTRACKED_LOSS = 0.3  # of the gain, when a interval is exercised only at the end of a step
+_SHIELDED_LOSS = 0.1  # in tolerances: the most that exercise may have lost since expiry before it is released
 _CLOSING_LOSS = 0.2  # of what a region would earn in a step during which it closes
 
 
@@ -140,6 +142,8 @@ def _decide(program: Program, state: State, expected: Continuation) -> State:
         if _UNTRACKED_LOSS * gain > REJECTED_ABOVE * allowed:
             following = max(following, until_birth(program, state, step.length, gain, allowed))
         return _again(program, state, following)
+    if program.american and program.least_carry > 0:
+        value = release(value, payoff, step.law, program.moments, _SHIELDED_LOSS * program.tolerance / tau)
     goal.taken.append(tau)
     state = State(value, Stepping(tau, stepping.interval, step.length, following), goal)
     return (

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlcheb.arrays import Floats, Ints
+from xlcheb.chebyshev.algebra import add, scale
 from xlcheb.chebyshev.basis import clenshaw
 from xlcheb.chebyshev.coordinate import state_at, zero_state
 from xlcheb.chebyshev.pieces import Pieces, locate, value_and_slope
@@ -29,6 +30,13 @@ def read_out(pieces: Pieces, starts: Ints, which: Ints, spots: Floats, power: fl
                 gamma = curve * stretch**2 + slope * stretch * (power - 1) / spot
         out[PRICE, k], out[DELTA, k], out[GAMMA, k], out[STATUS, k] = value, delta, gamma, piece.status
     return out
+
+
+@entry
+def difference(f: Pieces, g: Pieces, power: float) -> Pieces:
+    g = g.copy()
+    scale(g, -1.0)
+    return add(f, g, power, 0.0)
 
 
 @entry

@@ -24,7 +24,7 @@ from xlcheb.induction.expectation import after_one_jump, gain_of_jump, with_jump
 from xlcheb.models.law import Law
 from xlcheb.moments.panels import PanelMoments
 
-_SLIVER = 1e-10
+SLIVER = 1e-10  # the width of a piece that stands for a point
 
 
 class StepBack(NamedTuple):
@@ -147,7 +147,7 @@ def _between_boundaries(
                 bending, rises[end] = _bending_error(edge, ends[end], speeds[end] - last_speed, step.previous)
                 error += bending
             held = add(held, premium(edge, ends[end], raised, _alone(value, left, right), moments), 0.0, 0.0)
-        if k > 0 and 0 <= ends[0] - reached < _SLIVER:  # both sides have retreated to a peak of the payoff
+        if k > 0 and 0 <= ends[0] - reached < SLIVER:  # both sides have retreated to a peak of the payoff
             if rise + rises[0] > 0:  # and would go on: the value has a trough there
                 return value, math.nan
             reached, ends[0] = _around_peak(payoff, reached, step.law.power)
@@ -177,9 +177,9 @@ def _barrier(edge: Edge, payoff: Pieces) -> tuple[float, float]:
 @kernel
 def _around_peak(payoff: Pieces, peak: float, power: float) -> tuple[float, float]:
     """A sliver to keep exercised at a peak. At a jump in the payoff it lies on the high side alone."""
-    below = value_and_slope(payoff[locate(payoff, peak - _SLIVER)], peak, power)[0]
-    above = value_and_slope(payoff[locate(payoff, peak + _SLIVER)], peak, power)[0]
-    return peak - _SLIVER * (below > above - 1e-9), peak + _SLIVER * (above > below - 1e-9)
+    below = value_and_slope(payoff[locate(payoff, peak - SLIVER)], peak, power)[0]
+    above = value_and_slope(payoff[locate(payoff, peak + SLIVER)], peak, power)[0]
+    return peak - SLIVER * (below > above - 1e-9), peak + SLIVER * (above > below - 1e-9)
 
 
 @kernel

@@ -26,6 +26,7 @@ _BENDING, _JUMPING, _DISCOUNTING, _CURVING, _DYING = 5.0, 3.0, 30.0, 5.0, 3.0
 _NEAR_ZERO = 20.0, 100.0  # the second loses several, which two runs show only if they have many steps
 _EXTRAPOLATED = 1.8  # with no dates on the way the error from jumps is regular, and is extrapolated away
 _COARSE = 1.3e-5  # the tolerance of the first run with jumps, at standard accuracy
+_LEAST_STEPS = 8.0  # at that tolerance, where a barrier or a peak causes stopping
 _AT_ZERO = 0.05  # deviations: a boundary this near to zero counts as zero itself
 _MOST_JUMPS = 2.0  # expected in a step, which keeps the Poisson mixture short
 
@@ -75,6 +76,9 @@ def _longest_step(program: Program, state: State) -> float:
     carry = _carry(program, state, law)
     if not is_continuous(program):
         return step
+    if program.least_carry > 0:  # no estimate sees a step's error at a barrier or a peak, so runs must differ
+        life = program.intervals[len(program.intervals) - 1].end
+        step = min(step, life / _LEAST_STEPS * math.sqrt(program.tolerance / _COARSE))
     if carry == 0:
         return min(step, state.stepping.next_step) if state.stepping.next_step else step
     shortest = 4 * program.tolerance / carry  # even exercise at its ends alone then loses little

@@ -11,13 +11,8 @@ from xlcheb.contracts.barriers import Barrier
 from xlcheb.contracts.exercise import EUROPEAN, Exercise
 from xlcheb.engines.base import Engine, row_by_row
 from xlcheb.engines.options import Option
-from xlcheb.engines.piecewise.induction import NO_DATES, Induction
-from xlcheb.engines.piecewise.single import (
-    STOPPING_CARRY,
-    dense_times,
-    spot_greeks,
-    staged,
-)
+from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
+from xlcheb.engines.piecewise.single import STOPPING_CARRY, dense_times, less, spot_greeks, staged, today
 from xlcheb.engines.valuation import Outputs, Valuation, with_spot_greeks
 from xlcheb.induction.barriers import KnockOut, constant
 from xlcheb.induction.intervals import intervals
@@ -48,8 +43,8 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
     terms = _Terms(law, expiry, payoff, option.exercise, barrier, rebate / strike, monitoring)
     beyond = spot >= level if is_up else spot <= level
 
-    def greeks(induction: Induction, share: float = 1.0) -> Floats:
-        return spot_greeks(induction, expiry, spot, strike, share * option.promise, wanted, share)
+    def greeks(induction: Induction) -> Floats:
+        return spot_greeks(induction, expiry, spot, strike, option.promise, wanted)
 
     if expiry == 0 or (beyond and monitoring.american):
         if beyond != is_in:
@@ -59,12 +54,9 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
         found = greeks(terms.vanilla()) if expiry else paid
     elif not is_in:
         found = greeks(terms.knock_out(payoff, terms.rebate))
-    elif option.exercise == EUROPEAN:  # in = vanilla − out, and the rebate is paid where out survives
-        less_rebate = payoff.copy()
-        less_rebate["cash"] -= terms.rebate
-        found = greeks(terms.vanilla(), 0.2) - greeks(terms.knock_out(less_rebate, 0.0), 0.8)
     else:
-        found = greeks(staged(terms.vanilla(), terms.knock_in))
+        run = terms.european_knock_in if option.exercise == EUROPEAN else terms.knock_in
+        found = greeks(staged(terms.vanilla(), run))
     return with_spot_greeks(*found)
 
 
@@ -106,13 +98,19 @@ class _Terms:
             self.law, dates, [payoff, stopped], payoff, american, least_carry=STOPPING_CARRY * american
         )
 
-    def knock_in(self, tolerance: float) -> tuple[Induction, Floats]:
+    def european_knock_in(self, tolerance: float) -> ValueFunctions:
+        """The vanilla option less a knock-out. The rebate is paid where that survives."""
+        less_rebate = self.payoff.copy()
+        less_rebate["cash"] -= self.rebate
+        return less(today(self.vanilla(), tolerance), today(self.knock_out(less_rebate, 0.0), tolerance))
+
+    def knock_in(self, tolerance: float) -> ValueFunctions:
         """A knock-out whose rebate is the vanilla option, as a first induction values it at each date."""
         continuous, times = self.monitoring.american, self.monitoring.listed(self.expiry)
         if continuous:  # the vanilla value jumps at an exercise date
             rights = self.exercise.before(self.expiry)
             times = [
-                *dense_times(self.expiry, tolerance),
+                *dense_times(self.law, self.expiry, tolerance),
                 *rights,
                 *(t + _JUST_AFTER for t in rights),
                 0.0,
@@ -135,4 +133,4 @@ class _Terms:
             False,
             least_carry=STOPPING_CARRY * continuous,
         )
-        return induction, np.ascontiguousarray(dates["end"]) if continuous else NO_DATES
+        return today(induction, tolerance, np.ascontiguousarray(dates["end"]) if continuous else NO_DATES)

@@ -5,16 +5,17 @@ one more induction, with no decision in it.
 """
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from xlcheb.arrays import Floats
-from xlcheb.chebyshev.coordinate import spot_at, state_at
+from xlcheb.chebyshev.coordinate import spot_at, spot_slope, state_at
 from xlcheb.chebyshev.pieces import CONTINUED, KNOCKED_OUT, Pieces
 from xlcheb.contracts.exercise import EUROPEAN
 from xlcheb.contracts.exposure import CreditLoss, Exposure
@@ -22,21 +23,21 @@ from xlcheb.contracts.vanilla import is_never_exercised_early
 from xlcheb.engines.base import Engine, row_by_row
 from xlcheb.engines.options import Option
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
-from xlcheb.engines.piecewise.single import (
-    STOPPING_CARRY,
-    dense_times,
-    spot_greeks,
-    staged,
-)
+from xlcheb.engines.piecewise.single import STOPPING_CARRY, dense_times, less, spot_greeks, staged, today
+from xlcheb.engines.refinement import first_accurate
 from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.induction.barriers import KnockOut, constant
 from xlcheb.induction.intervals import intervals
 from xlcheb.induction.payoffs import exercised_span, vanilla
 from xlcheb.induction.program import NOT_MONITORED
+from xlcheb.induction.readout import PRICE
 from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.base import PowerDiffusion
 
-_QUANTILE_TOLERANCE = 2e-6  # of the inductions that give a probability
+Span = tuple[float, float] | None
+
+_NUDGE = 2e-3  # in deviations: the first stride from a quantile that a coarser run has found
+_QUANTILE_RUNS = 5
 _LOWEST_SPOT, _HIGHEST_SPOT = 1e-9, 1e9  # in strikes: the search for a quantile ends there
 
 
@@ -49,8 +50,7 @@ def _credit_loss(option: Option[CreditLoss], wanted: Valuation) -> Outputs:
     """The holder is paid only if no default comes first, so the hazard rate discounts the payoff too."""
     if option.expiry == 0:
         return Outputs(price=0.0)
-    holder, terms = _Holder(option), option.contract
-    return Outputs(price=(1 - terms.recovery) * (holder.surviving(0.0) - holder.surviving(terms.hazard)))
+    return Outputs(price=(1 - option.contract.recovery) * _Holder(option).loss(option.contract.hazard))
 
 
 EXPOSURES = Engine("the piecewise induction", Exposure, PowerDiffusion, row_by_row(_exposure), curves=True)
@@ -63,7 +63,12 @@ class _Policy:
 
     dates: NDArray[Any]
     values: ValueFunctions
-    spans: list[tuple[float, float] | None]
+    spans: list[Span]
+    tolerance: float
+
+    @property
+    def time(self) -> float:
+        return float(self.dates["end"][-1])
 
 
 class _Holder:
@@ -83,8 +88,9 @@ class _Holder:
         if is_never_exercised_early(self.is_call, dates["rate"], dates["dividend_yield"]).all():
             self.exercise = EUROPEAN
             dates = intervals(self.law, self.expiry, EUROPEAN, ())
-        # If the boundary ends at the strike, what is left at expiry is out of the money.
-        self.ends_worthless = self.exercise.american and earned > 0 and earned >= forgone
+        # If the boundary ends at the strike, what is left at expiry is out of the money. With jumps it does
+        # not, since one out of the money may yet gain more than the carry.
+        self.ends_worthless = self.exercise.american and not self.law.intensity and 0 < earned >= forgone
         self.option = Induction(self.law, dates, [self.payoff], self.payoff, self.exercise.american)
 
     def exposure(self, time: float, quantile: float) -> tuple[float, float]:
@@ -96,33 +102,33 @@ class _Holder:
         if self.ends_worthless and time > self.expiry - SAME_TIME:
             return 0.0, 0.0
         time = min(time, self.expiry)
-        policy = cache(lambda tolerance: self._policy(time, tolerance))
+        policy = cache(partial(self._policy, time))
         growth = math.exp(self.law.until(time).rate * time)
 
-        def build(tolerance: float) -> tuple[Induction, Floats]:
-            return self._following(
-                policy(tolerance), policy(tolerance).values.function(0), constant(0.0), 0.0
-            )
+        def expected(tolerance: float) -> ValueFunctions:
+            grown = policy(tolerance).values.function(0).copy()
+            for amount in ("cash", "shares", "coefficients"):
+                grown[amount] *= growth
+            return self._claim(policy(tolerance), constant(0.0))(grown)
 
-        expected = spot_greeks(staged(self.option, build), time, self.spot, self.strike, self.allowed)[0]
-        return max(growth * expected, 0.0), self._quantile(
-            policy(_QUANTILE_TOLERANCE), time, (1 - quantile) / growth
-        )
+        found = spot_greeks(staged(self.option, expected), time, self.spot, self.strike, self.allowed)[0]
+        return max(found, 0.0), self.strike * self._quantile(policy, (1 - quantile) / growth)
 
-    def surviving(self, hazard: float) -> float:
-        """The price if a default, at this rate, takes everything."""
+    def loss(self, hazard: float) -> float:
+        """The price, less that if a default at this rate takes everything. One policy serves both."""
 
-        def build(tolerance: float) -> tuple[Induction, Floats]:
-            return self._following(self._policy(self.expiry, tolerance), self.payoff, self.payoff, hazard)
+        def run(tolerance: float) -> ValueFunctions:
+            policy = self._policy(self.expiry, tolerance)
+            return less(*(self._claim(policy, self.payoff, rate)(self.payoff) for rate in (0.0, hazard)))
 
         return float(
-            spot_greeks(staged(self.option, build), self.expiry, self.spot, self.strike, self.allowed / 2)[0]
+            spot_greeks(staged(self.option, run), self.expiry, self.spot, self.strike, self.allowed)[0]
         )
 
     def _policy(self, time: float, tolerance: float) -> _Policy:
         """From `time` back to today. The first row is `time` itself."""
         american = self.exercise.american
-        dense = dense_times(self.expiry, tolerance) if american else []
+        dense = dense_times(self.law, self.expiry, tolerance) if american else []
         dates = intervals(self.law, self.expiry, self.exercise, (), [*dense, time])
         taus = np.ascontiguousarray(dates["end"])
         first = int(np.abs(taus - (self.expiry - time)).argmin())
@@ -135,50 +141,80 @@ class _Holder:
             spans[0] = spans[1]
         dates = dates[first:]
         dates["end"] = np.append(taus[first:-1] - taus[first], time)
-        return _Policy(dates, values, spans)
+        return _Policy(dates, values, spans, tolerance)
 
-    def _following(
-        self, policy: _Policy, at_end: Pieces, paid: Pieces, hazard: float
-    ) -> tuple[Induction, Floats]:
-        """The contract that pays `paid` when the option is exercised, and `at_end` if it is not."""
-        american, dates = self.exercise.american, policy.dates.copy()
+    def _claim(
+        self, policy: _Policy, paid: Pieces, hazard: float = 0.0
+    ) -> Callable[[Pieces], ValueFunctions]:
+        """The value of `paid` when the option is exercised, and of a given function if it never is."""
+        american, dates, spans = self.exercise.american, policy.dates.copy(), policy.spans
         dates["rate"] += hazard
         dates["dividend_yield"] += hazard
-        dates["exercise"], dates["payoff"] = 0, np.arange(len(dates)) if american else len(dates)
-        dates["monitored"] = [NOT_MONITORED if span is None else k for k, span in enumerate(policy.spans)]
-        payoffs = [_stopped_over(span, paid) for span in [*policy.spans, None]]
-        induction = Induction(self.law, dates, payoffs, at_end, False, least_carry=STOPPING_CARRY * american)
-        return induction, np.ascontiguousarray(dates["end"]) if american else NO_DATES
+        # A region is followed into the next step only if it has the same ends after that step. If not, a
+        # copy is put in force, since a monitored payoff that is not the one in force stops at its date alone.
+        payoffs = [_stopped_over(span, paid) for span in spans]
+        dates["exercise"], dates["payoff"] = 0, np.arange(len(dates))
+        for k, pair in enumerate(pairwise([*spans, spans[-1]])):
+            if not (american and _are_alike(*pair)):
+                dates["payoff"][k] = len(payoffs)
+                payoffs.append(payoffs[k])
+        dates["monitored"] = [NOT_MONITORED if span is None else k for k, span in enumerate(spans)]
+        claim = Induction(self.law, dates, payoffs, paid, False, least_carry=STOPPING_CARRY * american)
+        steps = np.ascontiguousarray(dates["end"]) if american else NO_DATES
+        return lambda at_end: today(replace(claim, at_expiry=at_end), policy.tolerance, steps)
 
-    def _quantile(self, policy: _Policy, time: float, chance: float) -> float:
+    def _quantile(self, policy_at: Callable[[float], _Policy], chance: float) -> float:
         """The value at the spot beyond which the option is alive with this discounted chance."""
-        power, which = self.law.power, np.zeros(1, np.int64)
 
+        def runs() -> Iterator[float]:
+            x, stride = state_at(self.spot / self.strike, self.law.power), 2.0
+            for level in range(_QUANTILE_RUNS):
+                policy = policy_at(self.allowed / 8**level)
+                deviation = max(self.law.until(policy.time).vol * math.sqrt(policy.time), 1e-3)
+                found = self._state_with(policy, chance, x, stride * deviation)
+                if math.isnan(found):  # it is more likely to have been exercised
+                    yield 0.0
+                    continue
+                x, stride = found, _NUDGE
+                yield _value_at(policy.values, spot_at(x, self.law.power))
+
+        found = first_accurate(
+            runs(), lambda coarse, fine: self.strike * abs(fine - coarse), self.strike * self.allowed
+        )
+        return max(found, 0.0)
+
+    def _state_with(self, policy: _Policy, chance: float, start: float, stride: float) -> float:
+        """The search goes out from `start` in growing strides. NaN if no state has such a chance."""
+        power, claim = self.law.power, self._claim(policy, constant(0.0))
+
+        @cache
         def excess(x: float) -> float:
             deeper = KnockOut(x, self.is_call, power).with_beyond(constant(0.0), constant(1.0))
             deeper["status"] = CONTINUED
-            induction, dates = self._following(policy, deeper, constant(0.0), 0.0)
-            solution = induction.solve(np.array([time]), _QUANTILE_TOLERANCE, dates)
-            return float(solution.read(which, np.array([self.spot / self.strike]))[0, 0]) - chance
+            return _value_at(claim(deeper), self.spot / self.strike) - chance
 
         lowest, highest = state_at(_LOWEST_SPOT, power), state_at(_HIGHEST_SPOT, power)
-        near = min(max(state_at(self.spot / self.strike, power), lowest), highest)
+        near = min(max(start, lowest), highest)
         enough = excess(near) > 0
-        stride = (
-            (1 if enough == self.is_call else -1) * 2 * max(self.law.until(time).vol * math.sqrt(time), 1e-3)
-        )
+        if not enough and excess(lowest if self.is_call else highest) <= 0:
+            return math.nan
+        stride *= 1 if enough == self.is_call else -1
         while (excess(far := min(max(near + stride, lowest), highest)) > 0) == enough:
             if far in (lowest, highest):
-                if not enough:  # it is more likely to have been exercised
-                    return 0.0
-                break
+                return far
             near, stride = far, 2 * stride
-        else:
-            far = brentq(excess, near, far, xtol=1e-6)
-        return max(self.strike * float(policy.values.read(which, np.array([spot_at(far, power)]))[0, 0]), 0.0)
+        return brentq(excess, near, far, xtol=self.allowed / 20 / max(1.0, spot_slope(max(near, far), power)))
 
 
-def _stopped_over(span: tuple[float, float] | None, paid: Pieces) -> Pieces:
+def _value_at(functions: ValueFunctions, spot: float) -> float:
+    return float(functions.read(np.zeros(1, np.int64), np.array([spot]))[PRICE, 0])
+
+
+def _are_alike(first: Span, second: Span) -> bool:
+    return bool(first and second and list(map(math.isinf, first)) == list(map(math.isinf, second)))
+
+
+def _stopped_over(span: Span, paid: Pieces) -> Pieces:
     """Nothing, except over the span, where the contract is knocked out for `paid`."""
     f = np.repeat(constant(0.0), 3)
     if span is None:

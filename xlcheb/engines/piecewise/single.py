@@ -1,42 +1,63 @@
 """Inductions for one contract at one spot, some of which build on an earlier induction."""
 
-import math
 from collections.abc import Callable, Container
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from xlcheb.arrays import Floats
+from xlcheb.contracts.exercise import EUROPEAN
 from xlcheb.engines.accuracy import broken_promise, greek_promise
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
 from xlcheb.engines.piecewise.runs import Runs, spot_derivative
+from xlcheb.induction.intervals import intervals
+from xlcheb.induction.readout import difference
+from xlcheb.models.law import Law
 
 STOPPING_CARRY = 0.1  # a year: sizes the steps where a barrier or a peak, not interest, makes the holder stop
-# At a fixed barrier or peak, loose runs under CEV take much the same long steps, so they agree and both err.
+# At a fixed barrier or peak the error under CEV is of first order in the step, and half a gap is too little.
 _CEV_MARGIN = 8.0
 _DENSITY = 0.15  # times tolerance^(−1/2) gives the dates of a scheme of second order
+_MOST_DATES = 50_000  # each keeps a value function, of up to about 10 kB, and two copies of it
+
+Run = Callable[[float], ValueFunctions]  # today's value function, at a tolerance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Staged(Induction):
-    """A induction whose payoffs come from an earlier induction, so that each tolerance builds it anew."""
+    """Several inductions that are refined as one, so that the error is estimated for their result."""
 
-    build: Callable[[float], tuple[Induction, Floats]]
+    run: Run
 
     def solve(self, maturities: Floats, tolerance: float, dates: Floats = NO_DATES) -> ValueFunctions:
-        induction, its_dates = self.build(tolerance)
-        return induction.solve(maturities, tolerance, its_dates)
+        return self.run(tolerance)
 
 
-def staged(like: Induction, build: Callable[[float], tuple[Induction, Floats]]) -> Staged:
-    """`build(tolerance)` gives a induction and the dates to step through."""
-    return Staged(like.law, like.intervals, like.payoffs, like.at_expiry, True, build=build)
+def staged(like: Induction, run: Run) -> Staged:
+    return Staged(like.law, like.intervals, like.payoffs, like.at_expiry, True, run=run)
 
 
-def dense_times(expiry: float, tolerance: float) -> list[float]:
-    """Times from today that crowd towards expiry."""
-    count = math.ceil(_DENSITY / math.sqrt(tolerance))
-    return (expiry * (1 - np.linspace(0, 1, count + 1)[1:-1] ** 2)).tolist()
+def today(induction: Induction, tolerance: float, dates: Floats = NO_DATES) -> ValueFunctions:
+    return induction.solve(induction.intervals["end"][-1:].copy(), tolerance, dates)
+
+
+def less(first: ValueFunctions, second: ValueFunctions) -> ValueFunctions:
+    pieces = difference(first.pieces, second.pieces, first.power)
+    return second._replace(pieces=pieces, starts=np.array([0, len(pieces)], np.int64))
+
+
+def dense_times(law: Law, expiry: float, tolerance: float) -> list[float]:
+    """Times from today that crowd towards expiry and towards each pillar, where a boundary starts afresh."""
+    ends = expiry - np.append(0.0, intervals(law, expiry, EUROPEAN, ())["end"])
+    counts = np.ceil(_DENSITY * np.sqrt(-np.diff(ends) / expiry / tolerance)).astype(int)
+    if counts.sum() > _MOST_DATES:
+        raise ArithmeticError(f"it would keep value functions at {counts.sum():,} dates, which is too many")
+    return [
+        time
+        for (end, start), count in zip(pairwise(ends), counts, strict=True)
+        for time in (end - (end - start) * np.linspace(0, 1, count + 1)[1:-1] ** 2).tolist()
+    ]
 
 
 def spot_greeks(
@@ -46,20 +67,17 @@ def spot_greeks(
     strike: float,
     allowed: float,
     wanted: Container[str] = (),
-    share: float = 1.0,
 ) -> Floats:
     """Price, delta and gamma in currency, with NaN for a Greek that is not wanted.
 
-    `allowed` is the price's error per unit of strike, and the Greeks get this `share` of their promise.
+    `allowed` is the price's error per unit of strike.
     """
     aim = allowed / _CEV_MARGIN if induction.law.power > 0 and induction.least_carry > 0 else allowed
     runs = Runs(induction, np.array([expiry]), np.zeros(1, np.int64), np.array([spot / strike]), aim)
 
     def checked(name: str, unit: float) -> float:
-        [value], [error] = (
-            runs.prices() if name == "price" else runs.greek(name, spot_derivative(name), share)
-        )
-        most = allowed if name == "price" else share * greek_promise(name, np.nan_to_num(value))
+        [value], [error] = runs.prices() if name == "price" else runs.greek(name, spot_derivative(name))
+        most = allowed if name == "price" else greek_promise(name, np.nan_to_num(value))
         if not error <= most:
             raise broken_promise(error * unit, most * unit, name, runs.cause)
         return value * unit
