@@ -45,7 +45,7 @@ def heston():
 
 # For a kind at a version: what fills a few small entries, and their fingerprint.
 SAMPLES = {
-    ("patch", 1): (patches, (9.263010403, 9.474205561, 8.474044676)),
+    ("patch", 2): (patches, (9.263010958, 1.742726972, -1.507132868)),
     ("moments", 1): (every_method, (13.33314275, 0.1540771743, -1.619377466)),
     ("joint", 1): (joint, (4.286860862, -1.855394028, -3.097582811)),
     ("normal-panels", 0): (lambda: panel_moments(0.0), (81.80013485, 30.92988074, -74.5377374)),

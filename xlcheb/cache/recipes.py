@@ -6,7 +6,7 @@ kind, and fails if the sample changes while the version does not.
 """
 
 VERSIONS = {
-    "patch": 1,
+    "patch": 2,
     "moments": 1,
     "joint": 1,
     "normal-panels": 0,

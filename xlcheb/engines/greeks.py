@@ -11,8 +11,8 @@ from xlcheb.models.law import Law
 
 DAY, POINT = 1 / 365, 0.01  # theta is per day; vega and rho are per point
 
-# Large enough to stand clear of the polynomials' noise, and small enough to be a derivative.
-_VOL_BUMP, _RATE_BUMP = 2e-3, 5e-5  # relative and absolute
+# So small that the boundary hardly moves, and that a bumped run nearly always has the same pieces.
+_VOL_BUMP, _RATE_BUMP = 1e-5, 2e-7  # relative and absolute
 JUMP_SIZES = np.linspace(-6.0, 6.0, 241)  # the trapezoidal rule, since a value function has kinks
 JUMP_WEIGHTS = np.exp(-(JUMP_SIZES**2) / 2) / np.exp(-(JUMP_SIZES**2) / 2).sum()
 

@@ -44,7 +44,7 @@ class Valuation:
 
     values: dict[str, NDArray[Any]]
     failures: Failures = field(default_factory=dict)
-    declined: Bools | bool = False  # the rows that are left to the next engine
+    declined: Bools | bool = False  # the rows whose NaN outputs are left to the next engine
 
     @classmethod
     def blank(cls, outputs: Iterable[str], size: int) -> Self:
@@ -67,7 +67,9 @@ class Valuation:
         return self.values[output]
 
     def absorb(self, rows: Ints, part: Self) -> None:
-        """Takes over the valuation of some rows, which rise."""
+        """Takes over the valuation of some rows, which rise. An output that is there already stands."""
+        places = slice(None) if len(rows) == len(next(iter(self.values.values()))) else rows
         for name, column in self.values.items():
-            column[slice(None) if len(rows) == len(column) else rows] = part.values[name]
+            old = column[places]
+            column[places] = np.where(old != old, part.values[name], old)
         self.failures.update({int(rows[row]): error for row, error in part.failures.items()})

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from xlcheb.contracts.vanilla import Vanilla
 from xlcheb.engines.accuracy import broken_promise, promise
 from xlcheb.engines.analytic.closed_form import AT_EXPIRY, BLACK
 from xlcheb.engines.analytic.zero_vol import ZERO_VOL
@@ -26,6 +27,7 @@ from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import InputError, RangeError
 from xlcheb.models import MODELS
 from xlcheb.pricing.limits import refusals
+from xlcheb.pricing.signs import fix_signs
 from xlcheb.reading.words import listed
 from xlcheb.threads import in_parallel
 
@@ -88,6 +90,8 @@ def _evaluate(options: Options, outputs: Sequence[str], progress: Progress) -> V
         errors, allowed = found.values["error"], promise(options, paying) * np.abs(options.strike)
         for row in (~(errors <= allowed * (1 + 1e-12))).nonzero()[0].tolist():
             found.failures.setdefault(row, broken_promise(errors[row], allowed[row]))
+        if isinstance(options.contract, Vanilla):
+            fix_signs(options, found.values)
     np.maximum(found.values["price"], options.contract.least_price, out=found.values["price"])
     values = {name: found.values[name] for name in outputs}
     for name, column in values.items():

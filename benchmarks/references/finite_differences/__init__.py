@@ -1,5 +1,6 @@
 """A finite-difference pricer for Black–Scholes, Merton and CEV that estimates its own error."""
 
 from benchmarks.references.finite_differences.refinement import Estimate, price
+from benchmarks.references.finite_differences.sensitivities import greeks
 
-__all__ = ["Estimate", "price"]
+__all__ = ["Estimate", "greeks", "price"]

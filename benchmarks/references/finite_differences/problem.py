@@ -26,6 +26,7 @@ class Problem:
     dividends: np.ndarray
     exercisable: np.ndarray
     moving: bool
+    short_steps_today: bool = False  # for Greeks, which see how the boundary moves at the very end
 
     @classmethod
     def state(

@@ -64,7 +64,7 @@ def price(
         raise ValueError(f"spots, strike and expiry must be positive, got {spots!r}, {strike} and {expiry}")
     dynamics = Dynamics.read(model, params, strike, expiry)
     problem = Problem.state(dynamics, is_call, exercise, [(t, amount / strike) for t, amount in dividends])
-    mesh = _mesh(problem, moneyness)
+    mesh = mesh_for(problem, moneyness)
 
     # The changes from level to level have zeros in the spot, so each spot takes the worst of its neighbours.
     probes = np.outer(np.exp(mesh.widths.min() * np.array([0, -1, 1])), moneyness).ravel()
@@ -81,7 +81,7 @@ def price(
     return Estimate(strike * prices.reshape(np.shape(spots)), strike * errors.reshape(np.shape(spots)))
 
 
-def _mesh(problem: Problem, spots: np.ndarray) -> Mesh:
+def mesh_for(problem: Problem, spots: np.ndarray) -> Mesh:
     """The mesh, with more nodes where a coarse solution puts today's exercise boundaries."""
     mesh = Mesh.around(problem, spots)
     if not problem.american:

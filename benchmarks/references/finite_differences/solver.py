@@ -71,7 +71,10 @@ def _roll_back(
     drift = 0.0 if problem.moving else dynamics.drift[piece]
     stencil = _stencil(nodes, dynamics.beta)
 
-    elapsed = (end - start) * np.linspace(0, 1, count + 1) ** 2
+    even = np.linspace(0, 1, count + 1)
+    elapsed = (end - start) * (
+        np.sin(even * np.pi / 2) if date == 1 and problem.short_steps_today else even
+    ) ** 2
     steps = np.diff(elapsed)
     ratios = np.r_[0, steps[1:] / steps[:-1]]  # With a ratio of 0, BDF2 is the implicit Euler step.
     growths = problem.growth(end - elapsed[1:])

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,13 +42,18 @@ class Estimate(NamedTuple):
     errors: Floats
 
 
+def horizon(maturity: Any) -> Any:
+    """Maturities of one horizon share their runs for Greeks."""
+    return _REFINEMENT ** np.floor(np.log(maturity) / math.log(_REFINEMENT))
+
+
 def spot_derivative(name: str) -> Reader:
     return lambda run, which, spots: run.read(which, spots)[DELTA if name == "delta" else GAMMA]
 
 
 @dataclass(eq=False)
 class Runs:
-    """`which` holds the index of each spot's maturity."""
+    """`which` holds the index of each spot's maturity. For Greeks, all must have one `horizon`."""
 
     induction: Induction
     maturities: Floats
@@ -85,7 +90,7 @@ class Runs:
         which, spots = np.tile(self.which, 3), np.concatenate([self.spots * beside**k for k in (0, -1, 1)])
 
         def readings() -> Iterator[tuple[ValueFunctions, Floats, Floats]]:
-            earned = self.induction.carry() * self.maturities[0] or math.inf
+            earned = self.induction.carry() * horizon(self.maturities[0]) or math.inf
             for run in self._from(max(_CARRY_SHARE * earned, _LEAST_TOLERANCE)):
                 yield (
                     run,
@@ -96,21 +101,20 @@ class Runs:
         def errors(coarse: tuple, fine: tuple) -> Floats:
             """As shares of what is allowed."""
             gaps = np.abs(fine[1] - coarse[1]) / (share * greek_promise(name, fine[1]))
-            jumps = name in _JUMP_AT_BOUNDARY
-            gaps = np.where((fine[2] != coarse[2]) & jumps, 0.0, gaps).max(axis=0)
-            return np.maximum(gaps, self._undecided(coarse[0], fine[0], jumps))
+            if name not in _JUMP_AT_BOUNDARY:
+                return gaps.max(axis=0)
+            before, now = (run.nearest_boundary(self.which, self.spots) for run in (coarse[0], fine[0]))
+            band = BOUNDARY_BAND * np.maximum(self.spots, 1.0)
+            distance, moved = np.abs(self.spots - now) / band, np.abs(now - before) / band
+            gaps[1:][fine[2][1:] != coarse[2][1:]] = 0.0  # the boundary has passed a neighbour
+            gaps[0][distance + moved <= 1] = 0.0
+            # Both runs may have the spot on the wrong side of a boundary that is still moving.
+            return np.maximum(gaps.max(axis=0), np.where(distance <= moved, distance + moved, 0.0))
 
         for (_, values, _), rows, shares, _ in refined(readings(), errors, 1.0):
             found.values[rows] = values[0, rows]
             found.errors[rows] = (shares * share * greek_promise(name, values[0]))[rows]
         return found
-
-    def _undecided(self, coarse: ValueFunctions, fine: ValueFunctions, jumps: bool) -> Floats:
-        """Above 1 where the spot may be on either side of a boundary that is not yet known to its band."""
-        before, now = (run.nearest_boundary(self.which, self.spots) for run in (coarse, fine))
-        moved = np.nan_to_num(np.abs(now - before))
-        band = BOUNDARY_BAND * np.maximum(self.spots, 1.0)
-        return np.where(jumps & (np.abs(self.spots - now) <= moved), moved / band, 0.0)
 
     def _from(self, loosest: float) -> Iterator[ValueFunctions]:
         """Those of one ladder of tolerances, which prices and Greeks share."""

@@ -15,7 +15,7 @@ from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import JUMP_SIZES, JUMP_WEIGHTS, bumped, theta
 from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.induction import Induction, ValueFunctions
-from xlcheb.engines.piecewise.runs import Estimate, Reader, Runs, spot_derivative
+from xlcheb.engines.piecewise.runs import Estimate, Reader, Runs, horizon, spot_derivative
 from xlcheb.engines.settings import DEFAULT_SCHEME
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.induction.intervals import intervals
@@ -56,22 +56,24 @@ class _Family:
 
 
 def _price(options: Options, found: Valuation, progress: Progress) -> None:
-    for count in in_parallel(lambda family: _price_family(family, found), _families(options)):
+    families = _families(options, any(name in found for name in GREEKS[1:]))
+    for count in in_parallel(lambda family: _price_family(family, found), families):
         progress(count)
 
 
-def _families(options: Options) -> list[_Family]:
+def _families(options: Options, with_greeks: bool) -> list[_Family]:
     """One law serves all spots and, unless there are dates on the way, all maturities too."""
     law, exercise, steps = options.model.law(options.strike), options.exercise, options.settings.steps
     curves, paying = law.curves(), options.paying()
     dated = paying | bool(exercise.count > 1 or exercise.times or curves or steps)
-    own = (options.is_call, options.expiry * dated, options.strike * paying, options.spot * paying)
-    keys = np.column_stack(np.broadcast_arrays(*law._replace(**dict.fromkeys(curves, 0.0)), *own))
+    own = options.is_call, options.expiry * dated, options.strike * paying, options.spot * paying
+    span = horizon(options.expiry) * with_greeks
+    keys = np.column_stack(np.broadcast_arrays(*law._replace(**dict.fromkeys(curves, 0.0)), *own, span))
     groups = defaultdict(list)
     for row, key in enumerate(keys.tolist()):
         groups[tuple(key)].append(row)
     spots, families = options.spot / options.strike, []
-    for (*numbers, is_call, expiry, strike, _), members in groups.items():
+    for (*numbers, is_call, expiry, strike, _, _), members in groups.items():
         due = tuple(each for each in options.dividends if strike and each.time <= expiry + SAME_TIME)
         terms = Law(*numbers)._replace(**curves), bool(is_call), exercise, per_strike(due, strike), expiry > 0
         columns = (rows := np.array(members)), spots[rows], options.strike[rows], options.expiry[rows]

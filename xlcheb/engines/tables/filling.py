@@ -30,10 +30,23 @@ _TOLERANCE = 6e-8  # of the filling inductions; their prices err by about half o
 _CHECK_TOLERANCE = 2e-8
 _CHECKS = ((0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.4, 0.6))  # shares of the cell in v and w: corners err most
 _CHECK_MARGIN = 1.5
+NEAR = 0.3  # deviations from the boundary, within which a second derivative errs most
 _DIED_OUT = 3e-9  # of the premium
 _REACHES = np.arange(1.0, 12.5, 0.5)
 _CEV_SLACK = 10.0  # its promise is this much looser
 _TERMS = math.prod(NODES)
+
+
+class Errors(NamedTuple):
+    """Of a put with strike 1. They are infinite if the patch could not be filled."""
+
+    price: float = math.inf
+    boundary: float = math.inf  # in ξ
+    near_gamma: float = math.inf  # of the second derivative in the state, where ξ < NEAR
+    far_gamma: float = math.inf
+
+
+_HEAD = len(Errors._fields) + 1
 
 
 class Patch(NamedTuple):
@@ -42,7 +55,7 @@ class Patch(NamedTuple):
     reach: float  # the ξ at which the premium has died out
     boundary: Floats  # coefficients, flat in (u, v, w), of b less `expiry_boundary`
     premium: Floats  # flat in (u, v, w, ξ)
-    error: float  # of a put's price with strike 1; infinite if the patch could not be filled
+    errors: Errors
 
     def read(self, puts: Floats, rows: Ints, with_risk: bool, out: Floats) -> None:
         kernels.read_patch(*self[:5], puts, rows, with_risk, out)
@@ -55,19 +68,21 @@ def patch(number: int, power: float) -> Patch:
 
 
 def _unpacked(cell: Cell, power: float, stored: Floats) -> Patch:
-    error, reach = stored[:2].tolist()
-    return Patch(cell, power, reach, stored[2 : 2 + _TERMS], stored[2 + _TERMS :], error)
+    *errors, reach = stored[:_HEAD].tolist()
+    return Patch(
+        cell, power, reach, stored[_HEAD : _HEAD + _TERMS], stored[_HEAD + _TERMS :], Errors(*errors)
+    )
 
 
 def _filled(cell: Cell, power: float) -> Floats:
-    """The error, the reach, the boundary's coefficients and the premium's, in one array."""
+    """The errors, the reach, the boundary's coefficients and the premium's, in one array."""
     try:
         stored = _interpolated(cell, power)
         frozen = stored.view()
         frozen.flags.writeable = False  # as it comes from the cache, so that the kernel compiles once
-        stored[0] = _checked_error(_unpacked(cell, power, frozen))
+        stored[: _HEAD - 1] = _checked_errors(_unpacked(cell, power, frozen))
     except ArithmeticError:
-        return np.array([math.inf, 0.0])
+        return np.array([*Errors(), 0.0])
     return stored
 
 
@@ -91,27 +106,28 @@ def _interpolated(cell: Cell, power: float) -> Floats:
     edges_at_expiry = np.array([expiry_boundary(w, middle) for w in ws] * len(vs))
     boundary = _coefficients((edges - edges_at_expiry[:, None])[..., None])
     premium = _coefficients(premiums(reach * (zeros(ORDER) + 1) / 2) / units) @ transform_at_zeros(ORDER)
-    return np.concatenate([[math.inf, reach], boundary.ravel(), premium.ravel()])
+    return np.concatenate([[*Errors(), reach], boundary.ravel(), premium.ravel()])
 
 
-def _checked_error(filled: Patch) -> float:
-    """The largest miss against finer inductions off the nodes, at both ends of u and all along ξ."""
+def _checked_errors(filled: Patch) -> Floats:
+    """The largest misses against finer inductions off the nodes, at both ends of u and all along ξ."""
     ((u, v, w), widths), power, misses = filled.cell, filled.power, []
     deviations = np.exp(u + widths[0] * np.array([0.0, 0.55, 1.0]))
-    xi, tolerance = (
-        np.linspace(-0.02, 1.1, 57) * filled.reach,
-        _CHECK_TOLERANCE * (_CEV_SLACK if power else 1.0),
-    )
-    which = np.repeat(np.arange(len(deviations)), len(xi))
+    along = np.r_[-0.1, 0.002, 0.03, NEAR, np.linspace(0.02, 1.1, 55) * filled.reach]
+    which, xi = np.repeat(np.arange(len(deviations)), len(along)), np.tile(along, len(deviations))
+    tolerance = _CHECK_TOLERANCE * (_CEV_SLACK if power else 1.0)
     for v_share, w_share in _CHECKS:
         law = _law(v + v_share * widths[1], w + w_share * widths[2], middle_deviation(filled.cell), power)
-        exact = _solve(law, deviations, min(tolerance, 1e-4 * law.rate * deviations[0] ** 2))
-        spots = _spots(_edges(exact)[:, None] + deviations[:, None] * xi, power).ravel()
+        exact = _solve(law, deviations, min(tolerance, 3e-6 * law.rate * deviations[0] ** 2))
+        spots = _spots(_edges(exact)[which] + deviations[which] * xi, power)
         puts = np.array(np.broadcast_arrays(spots, *law[:3], deviations[which] ** 2))
-        out = np.zeros((kernels.CONTINUES + 1, len(spots)))
+        out = np.zeros((kernels.OUTPUTS, len(spots)))
         filled.read(puts, np.arange(len(spots)), False, out)
-        misses.append(np.abs(out[kernels.PRICE] - exact.read(which, spots)[0]))
-    return float(np.nan_to_num(_CHECK_MARGIN * np.max(misses) + 2 * tolerance, nan=math.inf))
+        price, _, gamma, _ = np.abs(out[:4] - exact.read(which, spots))
+        gamma *= spots ** (2 - 2 * power)
+        boundary = np.abs(out[kernels.DISTANCE] - xi)[xi < NEAR]
+        misses.append([price.max(), boundary.max(), gamma[xi < NEAR].max(), gamma[xi >= NEAR].max()])
+    return np.nan_to_num(_CHECK_MARGIN * np.max(misses, axis=0) + (2 * tolerance, 0, 0, 0), nan=math.inf)
 
 
 def _law(v: float, w: float, middle: float, power: float) -> Law:

@@ -29,7 +29,8 @@ _MOST_CEV_DEVIATION, _MOST_CEV_YIELD = (
 Cell = tuple[tuple[float, float, float], tuple[float, float, float]]  # the least u, v and w, and the widths
 
 SPOT, VOL, RATE, YIELD, EXPIRY = range(5)  # the rows that describe puts, with strike 1
-PRICE, DELTA, GAMMA, BY_VOL, BY_RATE, BY_YIELD, CONTINUES = range(7)  # and those read from a patch
+OUTPUTS = 7  # rows are read from a patch. The last is ξ, which is above 0 where the put is held.
+PRICE, DELTA, GAMMA, BY_VOL, BY_RATE, BY_YIELD, DISTANCE = range(OUTPUTS)
 
 
 @kernel
@@ -112,7 +113,7 @@ def read_patch(
         xi = (state_at(spot, power) - edge[0] - expiry_boundary(w, middle)) / deviation
         for row in range(len(out)):
             out[row, k] = 0.0
-        out[CONTINUES, k], out[DELTA, k] = xi > 0, 0.0 if xi > 0 else -1.0
+        out[DISTANCE, k], out[DELTA, k] = xi, 0.0 if xi > 0 else -1.0
         if xi > 0 and power == 0:
             _european(puts, k, out)
         if 0 < xi < reach:

@@ -10,15 +10,15 @@ import numpy as np
 
 from xlcheb.arrays import Bools, Floats, Ints
 from xlcheb.contracts.vanilla import Vanilla
-from xlcheb.engines.accuracy import PLAIN_PROMISE, promise
+from xlcheb.engines.accuracy import PLAIN_PROMISE, greek_promise, promise
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import DAY, POINT, theta
 from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS
 from xlcheb.engines.tables import kernels
-from xlcheb.engines.tables.filling import patch
+from xlcheb.engines.tables.filling import NEAR, Errors, patch
 from xlcheb.engines.tables.kernels import EXPIRY, NO_PATCH, RATE, VOL, YIELD, find_patches
-from xlcheb.engines.valuation import Valuation
+from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.market.limits import LONGEST_EXPIRY
 from xlcheb.models import BlackScholes
 from xlcheb.models.base import PowerDiffusion
@@ -47,33 +47,58 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
     """Declines the options for which no patch keeps the promise."""
     law = options.model.law(options.strike)
     puts, with_risk = _as_puts(options), "vega" in found or "rho" in found
-    out, errors = np.zeros((kernels.CONTINUES + 1, len(options))), np.full(len(options), np.inf)
+    with_greeks = any(name in found for name in GREEKS[1:])
+    out, errors = np.zeros((kernels.OUTPUTS, len(options))), np.full((len(options), len(Errors())), np.inf)
     unit = np.where(options.is_call, options.spot, options.strike)
     allowed = promise(options, False) * options.strike
 
     def read(task: tuple[int, float, Ints]) -> int:
         table, rows = patch(*task[:2]), task[2]
-        if table.error < np.inf:
+        if table.errors.price < np.inf:
             table.read(puts, rows, with_risk, out)
-            errors[rows] = table.error * unit[rows]
-        return int(np.count_nonzero(errors[rows] <= allowed[rows]))
+            errors[rows] = table.errors
+        return 0 if with_greeks else int(np.count_nonzero(table.errors.price * unit[rows] <= allowed[rows]))
 
     if _offline.get():
         _fill_neighbours(options)
     for count in in_parallel(read, _tasks(puts, law.power)):
         progress(count)
+    error = unit * errors[:, 0]
+    found.declined = ~(error <= allowed)
+    blank = np.where(found.declined, np.nan, 0.0)
+    found.put(price=unit * out[kernels.PRICE] + blank, error=error + blank)
+    found.put(~found.declined, method=_METHOD)
+    if with_greeks:
+        greeks = _greeks(options, puts, unit, out, Errors(*errors.T))
+        for name in greeks.keys() & found.values.keys():
+            found.values[name][:] = greeks[name] + blank
+            found.declined |= np.isnan(greeks[name])
 
-    price, delta, gamma, by_vol, by_rate, by_yield, held = out
-    call, moneyness = options.is_call, puts[kernels.SPOT]
-    found.put(price=unit * price, error=errors, method=_METHOD)
-    found.declined = ~(errors <= allowed)
-    if found.values.keys() - {"price", "error"}:
-        strike, delta = options.strike, np.where(call, price - moneyness * delta, delta)
-        gamma = np.where(call, moneyness**2, 1.0) * gamma / unit
-        decay = theta(law, options.spot / strike, unit * price / strike, delta, gamma * strike)
-        found.put(delta=delta, gamma=gamma, theta=held * strike * decay + 0.0)
-        found.put(vega=POINT * unit * by_vol * strike**-law.power)
-        found.put(rho=POINT * unit * np.where(call, by_yield, by_rate))
+
+def _greeks(options: Options, puts: Floats, unit: Floats, out: Floats, errors: Errors) -> dict[str, Floats]:
+    """NaN where the patch's check leaves a doubt."""
+    price, delta, gamma, by_vol, by_rate, by_yield, xi = out
+    law, call, strike = options.model.law(options.strike), options.is_call, options.strike
+    moneyness, spot, held = puts[kernels.SPOT], options.spot / strike, xi > 0
+    delta, to_gamma = np.where(call, price - moneyness * delta, delta), np.where(call, moneyness**3, 1.0)
+    gamma = to_gamma * gamma
+    decay = held * theta(law, spot, unit * price / strike, delta, gamma)
+    doubt = (
+        held
+        * np.where(xi < NEAR, errors.near_gamma, errors.far_gamma)
+        * to_gamma
+        * moneyness ** (2 * law.power - 2)
+    )
+    is_clear = np.abs(xi) > errors.boundary
+    is_gamma_sure = is_clear & (doubt <= greek_promise("gamma", gamma))
+    is_theta_sure = is_clear & (-theta(law, spot, 0.0, 0.0, doubt) <= greek_promise("theta", decay))
+    return {
+        "delta": delta,
+        "gamma": np.where(is_gamma_sure, gamma / strike, np.nan),
+        "theta": np.where(is_theta_sure, decay * strike, np.nan),
+        "vega": POINT * unit * by_vol * strike**-law.power,
+        "rho": POINT * unit * np.where(call, by_yield, by_rate),
+    }
 
 
 TABLES = Engine("the tables", Vanilla, PowerDiffusion, _price, _has_patch, settings=())
@@ -98,8 +123,8 @@ def price_of_one(model: Parsed, spot: float, strike: float, expiry: float, is_ca
     puts, unit = np.array(put).reshape(5, 1), spot if is_call else strike
     if (number := int(find_patches(puts, _LOGNORMAL)[0])) == NO_PATCH:
         return None
-    table, out = patch(number, 0.0), np.empty((kernels.CONTINUES + 1, 1))
-    if not table.error * unit <= PLAIN_PROMISE * strike:
+    table, out = patch(number, 0.0), np.empty((kernels.OUTPUTS, 1))
+    if not table.errors.price * unit <= PLAIN_PROMISE * strike:
         return None
     table.read(puts, _FIRST_ROW, False, out)
     return max(unit * out.item(kernels.PRICE), 0.0)
