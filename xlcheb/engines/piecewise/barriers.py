@@ -12,7 +12,15 @@ from xlcheb.contracts.exercise import EUROPEAN, Exercise
 from xlcheb.engines.base import Engine, row_by_row
 from xlcheb.engines.options import Option
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
-from xlcheb.engines.piecewise.single import STOPPING_CARRY, dense_times, less, spot_greeks, staged, today
+from xlcheb.engines.piecewise.single import (
+    STOPPING_CARRY,
+    dense_times,
+    extrapolated,
+    less,
+    spot_greeks,
+    staged,
+    today,
+)
 from xlcheb.engines.valuation import Outputs, Valuation, with_spot_greeks
 from xlcheb.induction.barriers import KnockOut, constant
 from xlcheb.induction.intervals import intervals
@@ -54,8 +62,10 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
         found = greeks(terms.vanilla()) if expiry else paid
     elif not is_in:
         found = greeks(terms.knock_out(payoff, terms.rebate))
+    elif option.exercise == EUROPEAN:
+        found = greeks(staged(terms.vanilla(), terms.european_knock_in))
     else:
-        run = terms.european_knock_in if option.exercise == EUROPEAN else terms.knock_in
+        run = extrapolated(terms.knock_in) if monitoring.american else terms.knock_in
         found = greeks(staged(terms.vanilla(), run))
     return with_spot_greeks(*found)
 

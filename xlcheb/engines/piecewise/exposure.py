@@ -20,11 +20,22 @@ from xlcheb.chebyshev.pieces import CONTINUED, KNOCKED_OUT, Pieces
 from xlcheb.contracts.exercise import EUROPEAN
 from xlcheb.contracts.exposure import CreditLoss, Exposure
 from xlcheb.contracts.vanilla import is_never_exercised_early
+from xlcheb.engines.accuracy import broken_promise
 from xlcheb.engines.base import Engine, row_by_row
 from xlcheb.engines.options import Option
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
-from xlcheb.engines.piecewise.single import STOPPING_CARRY, dense_times, less, spot_greeks, staged, today
-from xlcheb.engines.refinement import first_accurate
+from xlcheb.engines.piecewise.runs import REFINEMENT
+from xlcheb.engines.piecewise.single import (
+    STOPPING_CARRY,
+    Run,
+    dense_times,
+    extrapolated,
+    less,
+    scaled,
+    spot_greeks,
+    staged,
+    today,
+)
 from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.induction.barriers import KnockOut, constant
 from xlcheb.induction.intervals import intervals
@@ -36,8 +47,8 @@ from xlcheb.models.base import PowerDiffusion
 
 Span = tuple[float, float] | None
 
-_NUDGE = 2e-3  # in deviations: the first stride from a quantile that a coarser run has found
-_QUANTILE_RUNS = 5
+_NUDGE, _FOLLOWED = 1e-3, 0.02  # in deviations: the span of a slope, and the longest step that relies on it
+_QUANTILE_RUNS = 6
 _LOWEST_SPOT, _HIGHEST_SPOT = 1e-9, 1e9  # in strikes: the search for a quantile ends there
 
 
@@ -106,13 +117,10 @@ class _Holder:
         growth = math.exp(self.law.until(time).rate * time)
 
         def expected(tolerance: float) -> ValueFunctions:
-            grown = policy(tolerance).values.function(0).copy()
-            for amount in ("cash", "shares", "coefficients"):
-                grown[amount] *= growth
+            grown = scaled(policy(tolerance).values.function(0), growth)
             return self._claim(policy(tolerance), constant(0.0))(grown)
 
-        found = spot_greeks(staged(self.option, expected), time, self.spot, self.strike, self.allowed)[0]
-        return max(found, 0.0), self.strike * self._quantile(policy, (1 - quantile) / growth)
+        return self._refined(expected, time), self._quantile(policy, (1 - quantile) / growth)
 
     def loss(self, hazard: float) -> float:
         """The price, less that if a default at this rate takes everything. One policy serves both."""
@@ -121,9 +129,11 @@ class _Holder:
             policy = self._policy(self.expiry, tolerance)
             return less(*(self._claim(policy, self.payoff, rate)(self.payoff) for rate in (0.0, hazard)))
 
-        return float(
-            spot_greeks(staged(self.option, run), self.expiry, self.spot, self.strike, self.allowed)[0]
-        )
+        return self._refined(run, self.expiry)
+
+    def _refined(self, run: Run, time: float) -> float:
+        claim = staged(self.option, extrapolated(run) if self.exercise.american else run)
+        return max(float(spot_greeks(claim, time, self.spot, self.strike, self.allowed)[0]), 0.0)
 
     def _policy(self, time: float, tolerance: float) -> _Policy:
         """From `time` back to today. The first row is `time` itself."""
@@ -165,41 +175,54 @@ class _Holder:
 
     def _quantile(self, policy_at: Callable[[float], _Policy], chance: float) -> float:
         """The value at the spot beyond which the option is alive with this discounted chance."""
+        found, allowed = self._quantiles(policy_at, chance), self.strike * self.allowed
+        if self.exercise.american:
+            found = (fine + (fine - coarse) / (REFINEMENT - 1) for coarse, fine in pairwise(found))
+        for coarse, fine in pairwise(found):
+            if (gap := abs(fine - coarse)) <= allowed:
+                return max(fine, 0.0)
+        cause = "few paths end near it; a lower quantile or a larger tolerance in settings may serve"
+        raise broken_promise(gap, allowed, "exposure at the quantile", cause)
 
-        def runs() -> Iterator[float]:
-            x, stride = state_at(self.spot / self.strike, self.law.power), 2.0
-            for level in range(_QUANTILE_RUNS):
-                policy = policy_at(self.allowed / 8**level)
-                deviation = max(self.law.until(policy.time).vol * math.sqrt(policy.time), 1e-3)
-                found = self._state_with(policy, chance, x, stride * deviation)
-                if math.isnan(found):  # it is more likely to have been exercised
-                    yield 0.0
-                    continue
-                x, stride = found, _NUDGE
-                yield _value_at(policy.values, spot_at(x, self.law.power))
+    def _quantiles(self, policy_at: Callable[[float], _Policy], chance: float) -> Iterator[float]:
+        """At ever finer tolerances. Once the root is found, one step of Newton's method follows it."""
+        power = self.law.power
+        x, slope = state_at(max(self.spot / self.strike, _LOWEST_SPOT), power), 0.0
+        for level in range(-self.exercise.american, _QUANTILE_RUNS):
+            policy = policy_at(self.allowed / REFINEMENT**level)
+            excess = self._excess(policy, chance)
+            deviation = max(self.law.until(policy.time).vol * math.sqrt(policy.time), 1e-3)
+            if abs(slope) * _FOLLOWED * deviation > abs(excess(x)):
+                x -= excess(x) / slope
+            elif math.isnan(root := self._root(excess, x, 2 * deviation)):
+                yield 0.0  # it is more likely to have been exercised
+                continue
+            else:
+                x, slope = root, (excess(root + _NUDGE * deviation) - excess(root)) / (_NUDGE * deviation)
+            yield self.strike * _value_at(policy.values, spot_at(x, power))
 
-        found = first_accurate(
-            runs(), lambda coarse, fine: self.strike * abs(fine - coarse), self.strike * self.allowed
-        )
-        return max(found, 0.0)
-
-    def _state_with(self, policy: _Policy, chance: float, start: float, stride: float) -> float:
-        """The search goes out from `start` in growing strides. NaN if no state has such a chance."""
-        power, claim = self.law.power, self._claim(policy, constant(0.0))
+    def _excess(self, policy: _Policy, chance: float) -> Callable[[float], float]:
+        """How much likelier than `chance` the option is alive, and deeper in the money than a state."""
+        claim = self._claim(policy, constant(0.0))
 
         @cache
         def excess(x: float) -> float:
-            deeper = KnockOut(x, self.is_call, power).with_beyond(constant(0.0), constant(1.0))
+            deeper = KnockOut(x, self.is_call, self.law.power).with_beyond(constant(0.0), constant(1.0))
             deeper["status"] = CONTINUED
             return _value_at(claim(deeper), self.spot / self.strike) - chance
 
+        return excess
+
+    def _root(self, excess: Callable[[float], float], start: float, stride: float) -> float:
+        """The search goes out from `start` in growing strides. NaN if no state has chance enough."""
+        power = self.law.power
         lowest, highest = state_at(_LOWEST_SPOT, power), state_at(_HIGHEST_SPOT, power)
         near = min(max(start, lowest), highest)
         enough = excess(near) > 0
-        if not enough and excess(lowest if self.is_call else highest) <= 0:
-            return math.nan
         stride *= 1 if enough == self.is_call else -1
         while (excess(far := min(max(near + stride, lowest), highest)) > 0) == enough:
+            if not enough and excess(lowest if self.is_call else highest) <= 0:
+                return math.nan
             if far in (lowest, highest):
                 return far
             near, stride = far, 2 * stride

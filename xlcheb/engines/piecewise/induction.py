@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xlcheb.arrays import Floats, Ints
 from xlcheb.chebyshev.coordinate import spot_at
-from xlcheb.chebyshev.pieces import CONTINUED, ORDER, Pieces
+from xlcheb.chebyshev.pieces import CONTINUED, ORDER, PIECE, Pieces
 from xlcheb.induction.one_factor import step_back
 from xlcheb.induction.program import Program
 from xlcheb.induction.readout import read_out
@@ -84,7 +84,7 @@ class Induction:
             if size * maturities[-1] > most:
                 raise ArithmeticError(f"{cause} is {size * maturities[-1]:.4g}; it may be at most {most:g}")
         law, moments = Law(0.0, 0.0, 0.0, *self.law[3:]), panel_moments(self.law.power)
-        payoffs = self.payoffs[0] if len(self.payoffs) == 1 else np.concatenate(self.payoffs)
+        payoffs = self.payoffs[0] if len(self.payoffs) == 1 else np.concatenate(self.payoffs, dtype=PIECE)
         starts = np.array([0, *accumulate(map(len, self.payoffs))], np.int64)
         stopping = payoffs, starts, self.american, self.least_carry
         program = Program(law, self.intervals, *stopping, moments, tolerance, self.spot, dates)

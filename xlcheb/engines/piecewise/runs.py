@@ -22,7 +22,7 @@ from xlcheb.induction.readout import DELTA, GAMMA, PRICE, STATUS, widest_gaps
 
 # The error falls about in step with the tolerance. Half the gap between two runs is therefore several times
 # the error of the finer one, and still covers it where the error falls only by a factor of three.
-_REFINEMENT, _GAP_SHARE = 8.0, 0.5
+REFINEMENT, _GAP_SHARE = 8.0, 0.5
 _GAP_SHARE_AFTER_EXTRAPOLATION = 0.11  # the error from jumps is proportional to the tolerance
 _MOST_REFINEMENTS = 5
 _BESIDE = 0.3  # deviations to maturity: how far beside a spot the two runs are compared too
@@ -44,7 +44,7 @@ class Estimate(NamedTuple):
 
 def horizon(maturity: Any) -> Any:
     """Maturities of one horizon share their runs for Greeks."""
-    return _REFINEMENT ** np.floor(np.log(maturity) / math.log(_REFINEMENT))
+    return REFINEMENT ** np.floor(np.log(maturity) / math.log(REFINEMENT))
 
 
 def spot_derivative(name: str) -> Reader:
@@ -79,13 +79,13 @@ class Runs:
         for fine, rows, its_errors, coarse in refined(self._from(math.inf), errors, self.promise):
             price, *_, status = fine.read(*where)
             if self._extrapolates:
-                price += (status == CONTINUED) * (price - coarse.read(*where)[PRICE]) / (_REFINEMENT - 1)
+                price += (status == CONTINUED) * (price - coarse.read(*where)[PRICE]) / (REFINEMENT - 1)
             found.values[rows], found.errors[rows] = price[rows], its_errors[rows]
             self.priced_by |= dict.fromkeys(rows.nonzero()[0].tolist(), fine)
         return found
 
-    def greek(self, name: str, read: Reader, share: float = 1.0) -> Estimate:
-        """To this share of its promise. A Greek converges more slowly than a price: the whole gap counts."""
+    def greek(self, name: str, read: Reader) -> Estimate:
+        """A Greek converges more slowly than a price: the whole gap counts."""
         found, beside = self._blank(), np.exp(self._reach[self.which] / 3)
         which, spots = np.tile(self.which, 3), np.concatenate([self.spots * beside**k for k in (0, -1, 1)])
 
@@ -100,7 +100,7 @@ class Runs:
 
         def errors(coarse: tuple, fine: tuple) -> Floats:
             """As shares of what is allowed."""
-            gaps = np.abs(fine[1] - coarse[1]) / (share * greek_promise(name, fine[1]))
+            gaps = np.abs(fine[1] - coarse[1]) / greek_promise(name, fine[1])
             if name not in _JUMP_AT_BOUNDARY:
                 return gaps.max(axis=0)
             before, now = (run.nearest_boundary(self.which, self.spots) for run in (coarse[0], fine[0]))
@@ -113,7 +113,7 @@ class Runs:
 
         for (_, values, _), rows, shares, _ in refined(readings(), errors, 1.0):
             found.values[rows] = values[0, rows]
-            found.errors[rows] = (shares * share * greek_promise(name, values[0]))[rows]
+            found.errors[rows] = (shares * greek_promise(name, values[0]))[rows]
         return found
 
     def _from(self, loosest: float) -> Iterator[ValueFunctions]:
@@ -123,10 +123,10 @@ class Runs:
         irregular = induction.american and (len(induction.intervals) > 1 or induction.law.power > 0)
         tolerance = self.promise * (1.0 if irregular else 1.3 if self._extrapolates else 2.0)
         while tolerance > loosest:
-            tolerance /= _REFINEMENT
+            tolerance /= REFINEMENT
         try:
             for level in range(_MOST_REFINEMENTS + 1):
-                yield (run := self._run(tolerance / _REFINEMENT**level))
+                yield (run := self._run(tolerance / REFINEMENT**level))
                 if level and len(run.dates) > MOST_STEPS / 2:
                     return
         except ArithmeticError as breakdown:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Container
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
 from xlcheb.arrays import Floats
+from xlcheb.chebyshev.pieces import Pieces
 from xlcheb.contracts.exercise import EUROPEAN
 from xlcheb.engines.accuracy import broken_promise, greek_promise
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
-from xlcheb.engines.piecewise.runs import Runs, spot_derivative
+from xlcheb.engines.piecewise.runs import REFINEMENT, Runs, spot_derivative
 from xlcheb.induction.intervals import intervals
 from xlcheb.induction.readout import difference
 from xlcheb.models.law import Law
@@ -42,9 +44,28 @@ def today(induction: Induction, tolerance: float, dates: Floats = NO_DATES) -> V
     return induction.solve(induction.intervals["end"][-1:].copy(), tolerance, dates)
 
 
+def scaled(f: Pieces, factor: float) -> Pieces:
+    f = f.copy()
+    for amount in ("cash", "shares", "coefficients"):
+        f[amount] *= factor
+    return f
+
+
 def less(first: ValueFunctions, second: ValueFunctions) -> ValueFunctions:
     pieces = difference(first.pieces, second.pieces, first.power)
-    return second._replace(pieces=pieces, starts=np.array([0, len(pieces)], np.int64))
+    return first._replace(pieces=pieces, starts=np.array([0, len(pieces)], np.int64))
+
+
+def extrapolated(run: Run) -> Run:
+    """On `dense_times` the error is nearly proportional to the tolerance, so a coarser run takes it out."""
+    run = cache(run)
+
+    def better(tolerance: float) -> ValueFunctions:
+        fine, coarse = run(tolerance), run(REFINEMENT * tolerance)
+        excess = less(coarse, fine)
+        return less(fine, excess._replace(pieces=scaled(excess.pieces, 1 / (REFINEMENT - 1))))
+
+    return better
 
 
 def dense_times(law: Law, expiry: float, tolerance: float) -> list[float]:
