@@ -73,7 +73,7 @@ def price(
         nodes = mesh.nodes(NODES << finest)
         found.append(interpolation(nodes, probes) @ solve(problem, nodes, STEPS, finest))
         if finest >= FIRST_LEVEL:
-            prices, errors = _extrapolate(np.array(found[-4:]), problem.american)
+            prices, errors = extrapolate(np.array(found[-4:]), problem.american)
             prices, errors = prices[: len(moneyness)], errors.reshape(3, -1).max(axis=0)
             if level is None and 100 * errors.max() <= tolerance:
                 break
@@ -91,7 +91,7 @@ def mesh_for(problem: Problem, spots: np.ndarray) -> Mesh:
     return Mesh.around(problem, spots, nodes[2:-3][exercised[1:] != exercised[:-1]])
 
 
-def _extrapolate(found: np.ndarray, american: bool) -> tuple[np.ndarray, np.ndarray]:
+def extrapolate(found: np.ndarray, american: bool) -> tuple[np.ndarray, np.ndarray]:
     """Remove the error of second order.
 
     Two extrapolations can agree by chance, so the change before the last one counts too, scaled as second
