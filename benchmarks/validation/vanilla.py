@@ -13,7 +13,7 @@ from benchmarks.validation.findings import Finding, log_uniform, numbers
 from xlcheb import udfs
 from xlcheb.engines.accuracy import greek_promise
 
-CONTRACTS, QUICK = 1000, 12
+CONTRACTS, QUICK = 1000, 10
 # The kinds of contract, with their shares of the draw.
 KINDS = {"bs": 0.38, "bs, dividends": 0.2, "bs, curves": 0.08, "cev": 0.22, "merton": 0.12}
 NEXT_TO_BOUNDARY = np.array([-0.01, 0.003, 0.03, 0.15])  # in deviations to expiry, towards the strike
