@@ -30,6 +30,13 @@ class Basket(Contract):
             raise RangeError(f"the spot S2 must be a number of at least 0, got {self.spot2:.12g}")
 
 
+def combined(payoff: str, first: Floats, second: Floats) -> Floats:
+    """What the option is written on."""
+    if payoff in ("max", "min"):
+        return np.maximum(first, second) if payoff == "max" else np.minimum(first, second)
+    return (first + second) / 2 if payoff == "average" else first - second
+
+
 def weights(payoff: str, first: Floats, second: Floats) -> tuple[Floats | float, Floats | float]:
     """How much of each asset the basket holds at these spots."""
     if payoff in ("max", "min"):

@@ -1,159 +1,166 @@
-"""Options on two lognormal assets.
-
-The grid's axes are two independent Brownian motions, in standard units. Γ is then the product of two copies
-of one small matrix, whatever the vols and the correlation, which only say where on the grid the spots lie.
-"""
+"""Options on two lognormal assets: the ladder of runs, and the promise that each output keeps."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import takewhile
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from xlcheb.arrays import Floats
-from xlcheb.chebyshev.oversampling import Oversampled, fast_degree
-from xlcheb.chebyshev.tensor import Grid
-from xlcheb.contracts.baskets import Basket, has_ridge, weights
+from xlcheb.chebyshev.stretched import degrees
+from xlcheb.contracts.baskets import Basket, has_ridge
 from xlcheb.contracts.exercise import Exercise
+from xlcheb.engines.accuracy import greek_promise
 from xlcheb.engines.base import Engine, row_by_row
+from xlcheb.engines.grid.basket_induction import ZOOM, BasketInduction, Held
+from xlcheb.engines.grid.ladder import Verdict, settled
 from xlcheb.engines.options import Option
-from xlcheb.engines.refinement import first_accurate
-from xlcheb.engines.stepping import step_lengths, with_carry
+from xlcheb.engines.stepping import step_lengths
 from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.errors import InputError
-from xlcheb.induction.grid import GridProgram, run
 from xlcheb.models import TwoAssets
-from xlcheb.models.law import Law
-from xlcheb.models.log_spot import log_spot
-from xlcheb.moments.clamped import clamped_moments
 
 BASKET_GREEKS = ("price", "delta1", "delta2", "gamma1", "gamma2")
+BAND = 2e-3  # of a deviation: so near to an American's boundary, a gamma may be anything between its two sides
 
-_BROWNIAN = log_spot(Law(1.0, 0.5, 0.0))
-_TURN = 0.4  # radians: a kink that ran along a grid line would err alike all along it
-_REACH = 4.5  # deviations, passed with probability 1e-5
-_NODES_PER_DEVIATION = 1.7  # of one step
-_LEVELS, _FIRST_STEPS, _MOST_DEGREE = 5, 8, 400
-_GAP_SHARE = 0.8
-_BUMP = 0.01  # of a spot, where one Brownian motion moves both assets and the grid cannot part them
+_LAYER = 4e-4  # of a deviation: three of the first step's, over which gamma fades at the boundary
+_ZOOMS = 11  # of an American, which make that step so short
+_AMERICAN_RUNS = ((16, 64), (32, 96), (64, 128), (128, 192), (256, 256))  # steps in the later half, and degree
+_FIRST_DEGREE = 4.8  # times the root of the count of dates: sparser runs may agree and both err
+_LEAST_DEGREE, _MOST_DEGREE = 96, 768
+_SAFETY = 1.5  # times the gap between two runs
+_LEAST_AREA = 0.01  # between the assets' loadings, as a share of the most that it could be
+_BUMP = 0.04  # of a deviation, where one Brownian motion moves both assets and the axes cannot part them
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    basket: BasketInduction
+    steps: Floats
+    degree: int
+    today: bool  # whether the option can be exercised now
+
+    @cached_property
+    def held(self) -> Held:
+        return self.basket.held(self.steps, self.degree)
+
+    @cached_property
+    def is_exercised(self) -> bool:
+        return self.today and bool(self.basket.gain(*self.basket.spots) > max(self.held.value, 0.0))
+
+    @property
+    def price(self) -> float:
+        return float(self.basket.gain(*self.basket.spots)) if self.is_exercised else self.held.value
+
+    def greek(self, order: int, asset: int) -> tuple[float, float]:
+        """Delta or gamma, and the part of its error that a finer run would not show."""
+        if self.is_exercised:
+            return _at_once(self.basket)[2 * order - 1 + asset], 0.0
+        if (along := _direction(self.basket, asset)) is None:
+            near, far = (self._by_bumps(asset, size)[order - 1] for size in (1, 2))
+            return near, abs(far - near)
+        delta = self.held.slopes @ along
+        return (delta, along @ self.held.curvatures @ along - delta / self.basket.spots[asset])[order - 1], 0.0
+
+    def _by_bumps(self, asset: int, size: int) -> tuple[float, float]:
+        basket = self.basket
+        spot, deviation = basket.spots[asset], min(max(basket.vols.max() * math.sqrt(basket.expiry), 1e-3), 1)
+        bump = size * _BUMP * deviation * (spot or basket.spots.max() or 1.0)
+        moves = bump * (np.arange(3) - (spot > 0))  # a spot of 0 can only rise
+        spots = basket.spots + np.outer(moves, np.arange(2) == asset)
+        prices = [replace(self, basket=replace(basket, spots=each)).price for each in spots]
+        curve, slope, _ = np.polyfit(moves, prices, 2)
+        return slope, 2 * curve
 
 
 def _price(option: Option[Basket], wanted: Valuation) -> Outputs:
     vol1, vol2, correlation, rate, *yields = map(float, option.model.values().values())
     spots, vols = np.array([option.spot, option.contract.spot2]), np.array([vol1, vol2])
-    terms = option.strike, option.expiry, option.contract.payoff, option.is_call, option.exercise
-    basket = _Basket(spots, vols, correlation, rate, np.array(yields), *terms)
-    allowed = option.promise * float(option.contract.notional(option.spot, option.strike))
-    asked = [(index, name) for index, name in enumerate(BASKET_GREEKS) if name in wanted]
-    return cast(Outputs, {name: basket.output(index, allowed) for index, name in asked})
+    payoff, american = option.contract.payoff, option.exercise.american
+    terms = option.strike, option.expiry, payoff, 1.0 if option.is_call else -1.0, american
+    basket = BasketInduction(spots, vols, correlation, rate, np.array(yields), *terms)
+    if option.expiry == 0:
+        return cast(Outputs, dict(zip(BASKET_GREEKS, _at_once(basket), strict=True)))
+    if american and has_ridge(payoff, option.is_call):
+        raise InputError(
+            f"a basket does not support an American {'call' if option.is_call else 'put'} on the "
+            f"{payoff}, which is exercised the instant the assets cross; give a count of dates"
+        )
+    notional = float(option.contract.notional(option.spot, option.strike))
+
+    def judge(output: str, coarse: _Run, fine: _Run) -> Verdict:
+        if output == "price":
+            return fine.price, _SAFETY * abs(fine.price - coarse.price), option.promise * notional
+        value, error = _greek(output, coarse, fine)
+        return value, error, greek_promise(output, value, notional or 1.0, factors=2)
+
+    asked = [name for name in BASKET_GREEKS if name in wanted]
+    found = settled(_runs(basket, option.exercise), asked, judge, lambda output: _cause(basket, output))
+    return cast(Outputs, found)
 
 
 BASKETS = Engine("the grid induction", Basket, TwoAssets, row_by_row(_price), settings=("tolerance",))
 
 
-@dataclass(frozen=True, eq=False)
-class _Basket:
-    spots: Floats
-    vols: Floats
-    correlation: float
-    rate: float
-    yields: Floats
-    strike: float
-    expiry: float
-    payoff: str
-    is_call: bool
-    exercise: Exercise
+def _at_once(basket: BasketInduction) -> tuple[float, ...]:
+    gain = float(basket.gain(*basket.spots))
+    return (gain, *basket.shares().tolist(), 0.0, 0.0) if gain > 0 else (0.0,) * len(BASKET_GREEKS)
 
-    def output(self, index: int, allowed: float) -> float:
-        gain, _, *shares = (float(x) for x in self._paid(*self.spots))
-        at_once = (gain, *shares, 0.0, 0.0)[index] * (gain > 0)
-        if self.expiry == 0:
-            return at_once
-        if self.exercise.american and has_ridge(self.payoff, self.is_call):
-            raise InputError(
-                f"a basket does not support an American {'call' if self.is_call else 'put'} on the "
-                f"{self.payoff}, which is exercised the instant the assets cross; give a count of dates"
-            )
-        level, found = self._refined(allowed)
-        if (self.exercise.american or 0.0 in self.exercise.times) and gain > max(found[0], 0.0):
-            return at_once
-        if np.isfinite(found[index]):
-            return float(found[index]) if index else max(float(found[0]), 0.0)
-        bump = _BUMP * self.spots * (np.arange(2) == (index - 1) % 2)
-        up, down = (replace(self, spots=self.spots + side * bump)._at_level(level)[0] for side in (1, -1))
-        return float(
-            (up - down) / (2 * bump.sum()) if index < 3 else (up - 2 * found[0] + down) / bump.sum() ** 2
+
+def _runs(basket: BasketInduction, exercise: Exercise) -> Iterator[_Run]:
+    if exercise.american:
+        return (_Run(basket, _american_steps(count), degree, True) for count, degree in _AMERICAN_RUNS)
+    years = np.array(step_lengths(exercise, basket.expiry, 0)[::-1])
+    steps = years / years.sum()
+    first = min(max(_FIRST_DEGREE / math.sqrt(np.median(steps)), _LEAST_DEGREE), _MOST_DEGREE / 3)
+    return (_Run(basket, steps, degree, 0.0 in exercise.times) for degree in degrees(first, _MOST_DEGREE))
+
+
+def _american_steps(count: int) -> Floats:
+    """From today on. They shrink with the axes towards today, and before expiry, where the boundary races."""
+    steps = [0.5 / count] * (count - 4) + [0.25 / count] * 4 + [0.125 / count] * 8
+    for octave in range(1, 2 * _ZOOMS):
+        parts = max(count >> (octave + 1) // 2, 8)
+        steps = [0.5 ** (octave + 1) / parts] * parts + steps
+    return np.array([ZOOM**-_ZOOMS / 16] * 16 + steps)
+
+
+def _direction(basket: BasketInduction, asset: int) -> Floats | None:
+    """The move on the axes for a unit of one spot alone, if there is one."""
+    loadings, spot = basket.loadings, basket.spots[asset]
+    if not (spot and abs(np.linalg.det(loadings)) > _LEAST_AREA * (loadings**2).sum() / 2):
+        return None
+    return np.linalg.inv(loadings)[:, asset] / spot
+
+
+def _greek(output: str, coarse: _Run, fine: _Run) -> tuple[float, float]:
+    """The finer run's, with the sign that theory gives it, and its error."""
+    basket, order, asset = fine.basket, 1 + output.startswith("gamma"), int(output[-1]) - 1
+    (rough, _), (found, unseen) = coarse.greek(order, asset), fine.greek(order, asset)
+    error = _SAFETY * abs(found - rough) + unseen
+    if order == 1:
+        sign = -basket.sign if basket.payoff == "spread" and asset else basket.sign
+        value = sign * max(sign * found, 0.0)
+    else:
+        value = found if has_ridge(basket.payoff, basket.sign > 0) else max(found, 0.0)
+        clearance, along = fine.held.clearance, _direction(basket, asset)
+        if abs(clearance) < 10 * BAND and along is not None:
+            doubt = _SAFETY * abs(clearance - coarse.held.clearance)
+            if abs(clearance) + doubt <= BAND:
+                error = 0.0
+            elif abs(clearance) <= doubt + _LAYER:  # either side may be right; the pricing equation has the jump
+                error += 2 * abs(basket.carry(*basket.spots)) * basket.expiry * along @ along
+    return value, error + abs(value - found)
+
+
+def _cause(basket: BasketInduction, output: str) -> str:
+    if output == "price":
+        return "the finest grid is too coarse for these vols and dates; a larger tolerance in settings may serve"
+    if _direction(basket, int(output[-1]) - 1) is None:
+        return (
+            "the assets cannot move apart, and the price bends sharply in this spot; "
+            "use a correlation inside ±1, and vols and spots above 0"
         )
-
-    def _refined(self, allowed: float) -> tuple[int, Floats]:
-        def error(coarse: tuple[int, Floats], fine: tuple[int, Floats]) -> float:
-            return _GAP_SHARE * abs(fine[1][0] - coarse[1][0]) + 0.2 * allowed
-
-        levels = takewhile(lambda level: self._degree(level) <= _MOST_DEGREE, range(_LEVELS))
-        return first_accurate(((level, self._at_level(level)) for level in levels), error, allowed)
-
-    def _paid(self, first: Floats, second: Floats) -> tuple[Floats, ...]:
-        """The gain from exercise, what it earns in a year, and the shares of each asset in it."""
-        sign = 1.0 if self.is_call else -1.0
-        one, two = (sign * np.asarray(weight) for weight in weights(self.payoff, first, second))
-        carry = self.yields[0] * one * first + self.yields[1] * two * second - sign * self.rate * self.strike
-        return one * first + two * second - sign * self.strike, carry, one, two
-
-    def _steps(self, level: int) -> Floats:
-        """From today on, as shares of the option's life."""
-        steps = step_lengths(self.exercise, self.expiry, _FIRST_STEPS * 2**level)
-        return np.round(np.array(steps[::-1]) / sum(steps), 14)
-
-    def _half_width(self) -> float:
-        """A call's value lies further out than its paths."""
-        return _REACH + math.ceil(2 * self.vols.max() * math.sqrt(self.expiry)) / 2
-
-    def _degree(self, level: int) -> int:
-        nodes = 2 * _NODES_PER_DEVIATION * self._half_width() / math.sqrt(np.median(self._steps(level)))
-        return fast_degree(nodes * 1.3 if self.exercise.american else max(nodes, 40) * 1.4**level)
-
-    def _at_level(self, level: int) -> Floats:
-        """BASKET_GREEKS of holding on today. They are NaN where the grid cannot give them."""
-        steps, half, degree = self._steps(level), self._half_width(), self._degree(level)
-        sampled = Oversampled(Grid((-half, -half), (half, half), degree), 2 if self.exercise.american else 3)
-        angles = np.array([_TURN, _TURN + math.acos(self.correlation)])
-        loadings = (self.vols * math.sqrt(self.expiry))[:, None] * np.column_stack(
-            [np.cos(angles), np.sin(angles)]
-        )
-        z, years = sampled.axis(), self.expiry * steps
-        levels = [
-            spot * np.outer(np.exp(a * z), np.exp(b * z))
-            for spot, (a, b) in zip(self.spots, loadings, strict=True)
-        ]
-        factor = lru_cache(4)(lambda step: clamped_moments(_BROWNIAN, -half, half, degree, step))
-
-        def paid(date: int) -> tuple[Floats, ...]:
-            growth = np.exp((self.rate - self.yields - self.vols**2 / 2) * years[:date].sum())
-            return self._paid(levels[0] * growth[0], levels[1] * growth[1])
-
-        def rule(date: int, expected: Floats) -> Floats:
-            held = expected * math.exp(-self.rate * years[date])
-            if date == 0:
-                return held
-            gain, carry, *_ = paid(date)
-            premium = np.maximum(gain - sampled.up(held), 0.0) * (gain > 0)
-            if self.exercise.american:
-                premium = with_carry(premium, np.maximum(carry, 0), years[date], years[date - 1])
-            return held + sampled.down(premium)
-
-        last = sampled.down(np.maximum(paid(len(steps))[0], 0.0))
-        value = run(
-            GridProgram(sampled.grid, len(steps), lambda u: (factor(steps[u]),) * 2, last, rule), (0,)
-        ).value[0]
-        if abs(np.linalg.det(loadings)) < 0.02 * (loadings**2).sum() / 2 or not (
-            loadings.any() and self.spots.all()
-        ):
-            return np.array([value(0.0, 0.0), *[np.nan] * 4])
-        slopes = [value.derivative(1, axis) for axis in range(2)]
-        curves = np.array([[slope.derivative(1, axis)(0.0, 0.0) for axis in range(2)] for slope in slopes])
-        inverse = np.linalg.inv(loadings)  # dz / d log S
-        in_logs = np.array([slope(0.0, 0.0) for slope in slopes]) @ inverse
-        gammas = (np.diag(inverse.T @ curves @ inverse) - in_logs) / self.spots**2
-        return np.array([value(0.0, 0.0), *(in_logs / self.spots), *gammas])
+    return "it changes too fast with the spots, as it does at the exercise boundary; use the change in its price"

@@ -1,0 +1,139 @@
+"""The induction for an option on two lognormal assets.
+
+The axes are two independent Brownian motions, in deviations over the option's life. Γ is then the product of
+two copies of one small matrix, whatever the vols and the correlation, which only say where the spots lie.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from xlcheb.arrays import Bools, Floats
+from xlcheb.chebyshev.stretched import Stretched
+from xlcheb.contracts.baskets import combined, weights
+from xlcheb.induction.zoom import ZoomProgram, expected_today, horizons
+from xlcheb.models.law import Law
+from xlcheb.models.log_spot import log_spot
+from xlcheb.moments.clamped import clamped_expectation
+
+ZOOM = 4.0  # in time, from one axis to the next
+_BROWNIAN = log_spot(Law(1.0, 0.5, 0.0))
+_REACH = 4.0  # deviations; beyond them the value goes on as a line
+_WIDTH = 0.3  # of the axis's half, within which the nodes are about evenly spaced
+_TURNS = np.linspace(0.0, math.pi / 2, 32, endpoint=False)
+_NEAR = 0.6  # of the axis's half: nodes further out feel its edge
+
+
+class Held(NamedTuple):
+    """The option if it is not exercised today."""
+
+    value: float
+    slopes: Floats  # along the axes
+    curvatures: Floats
+    clearance: float  # from the spots to an American's boundary, or ∞ if it is far; below 0 if they are past it
+
+
+@dataclass(frozen=True, eq=False)
+class BasketInduction:
+    spots: Floats
+    vols: Floats
+    correlation: float
+    rate: float
+    yields: Floats
+    strike: float
+    expiry: float
+    payoff: str
+    sign: float
+    american: bool
+
+    @cached_property
+    def loadings(self) -> Floats:
+        """Of the log spots on the axes, turned so that no kink runs along a line of nodes and errs alike."""
+
+        def turned(turn: float) -> Floats:
+            angles = np.array([turn, turn + math.acos(self.correlation)])
+            return (self.vols * math.sqrt(self.expiry) * [np.cos(angles), np.sin(angles)]).T
+
+        mixes = [(1, 0), (0, 1), (1, -1)] if self.payoff in ("max", "min") else [self.shares() * self.spots]
+        normals = np.array(mixes) @ turned(0.0) @ (1, 1j)
+        angles = np.angle(normals)[:, None] + _TURNS
+        slant = np.abs(np.sin(2 * angles)) * np.sqrt(np.abs(np.cos(2 * angles)))  # diagonals are such lines too
+        return turned(_TURNS[slant.min(axis=0).round(9).argmax()])
+
+    def shares(self) -> Floats:
+        """Of each asset in today's gain."""
+        return self.sign * np.array(weights(self.payoff, *self.spots), float)
+
+    def gain(self, first: Floats, second: Floats) -> Floats:
+        basket = combined(self.payoff, first, second)
+        return basket - self.strike if self.sign > 0 else self.strike - basket
+
+    def carry(self, first: Floats, second: Floats) -> Floats:
+        """What the gain earns in a year, once it is taken."""
+        one, two = weights(self.payoff, first, second)
+        return self.sign * (self.yields[0] * one * first + self.yields[1] * two * second - self.rate * self.strike)
+
+    def held(self, steps: Floats, degree: int) -> Held:
+        """`steps` run from today, as shares of the option's life."""
+        axis_for = cache(lambda horizon: self._axis(horizon, degree))
+        axes, times = [axis_for(h) for h in horizons(steps, ZOOM)], self.expiry * np.cumsum([0.0, *steps])
+        growth = np.exp(np.outer(times, self.rate - self.yields - self.vols**2 / 2))
+        clearance = math.inf
+
+        @lru_cache(1)
+        def levels(axis: Stretched) -> Floats:
+            along = np.exp(self.loadings[:, :, None] * axis.nodes)
+            return self.spots[:, None, None] * along[:, 0, :, None] * along[:, 1, None, :]
+
+        def assets(date: int) -> Floats:
+            return levels(axes[date]) * growth[date, :, None, None]
+
+        def rule(date: int, held: Floats) -> Floats:
+            nonlocal clearance
+            held *= math.exp(-self.rate * (times[date + 1] - times[date]))
+            gain = self.gain(*(spots := assets(date)))
+            if self.american:
+                # Waiting for the next date costs a quarter of a step's carry, wherever the boundary is met.
+                credit = np.maximum(self.carry(*spots), 0.0) * (gain > 0)
+                gain += credit * (times[date + 1] - times[date - 1]) / 8
+                if axes[date - 1] != axes[date] or date == 1:
+                    clearance = _clearance(axes[date], (gain > held) & (credit > 0)) or clearance
+            return np.maximum(held, gain, out=held)
+
+        last = np.maximum(self.gain(*assets(len(steps))), 0.0)
+        today = expected_today(ZoomProgram(steps, axes, 2, _expectation, rule), last)
+        reading = axes[0].derivatives(0.0)
+        d = math.exp(-self.rate * times[1]) * reading @ today @ reading.T  # d[i, j] is ∂₁ⁱ ∂₂ʲ
+        curvatures = np.array([[d[2, 0], d[1, 1]], [d[1, 1], d[0, 2]]])
+        return Held(float(d[0, 0]), np.array([d[1, 0], d[0, 1]]), curvatures, clearance)
+
+    def _axis(self, horizon: float, degree: int) -> Stretched:
+        """A value that grows with the spots lies further out than their paths."""
+        further = math.floor(4 * self.vols.max() * math.sqrt(self.expiry * horizon) + 1) / 4
+        half = (_REACH + further) * math.sqrt(horizon)
+        return Stretched(-half, half, _WIDTH * half, degree)
+
+
+def _expectation(axis: Stretched, step: float) -> Floats:
+    """Brownian motion looks alike at every scale, so all axes share the Γ of one."""
+    unit = Stretched(-1.0, 1.0, _WIDTH, axis.degree)
+    matrix, x = clamped_expectation(_BROWNIAN, unit, float(f"{step / axis.hi**2:.10g}")), unit.nodes
+    # On a small axis any error in a level or a slope would swamp the curvature. So no mass is lost to the
+    # quadrature, and a path that leaves goes on along a secant.
+    matrix += np.diag(1 - matrix.sum(axis=1))
+    overshoot, inner = x - matrix @ x, axis.degree // 10
+    for edge, other in ((0, inner), (-1, -1 - inner)):
+        share = overshoot * ((x > 0) == (x[edge] > 0)) / (x[edge] - x[other])
+        matrix[:, edge] += share
+        matrix[:, other] -= share
+    return matrix
+
+
+def _clearance(axis: Stretched, exercised: Bools) -> float | None:
+    """The distance from the middle node to the nearest one with the other decision, if that is near."""
+    middle = exercised[axis.degree // 2, axis.degree // 2]
+    distance = np.hypot.outer(axis.nodes, axis.nodes)[exercised != middle].min(initial=math.inf)
+    return float(-distance if middle else distance) if distance < _NEAR * axis.hi else None
