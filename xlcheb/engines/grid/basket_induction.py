@@ -10,6 +10,7 @@ from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from xlcheb.arrays import Bools, Floats
 from xlcheb.chebyshev.stretched import Stretched
@@ -120,15 +121,15 @@ class BasketInduction:
 def _expectation(axis: Stretched, step: float) -> Floats:
     """Brownian motion looks alike at every scale, so all axes share the Γ of one."""
     unit = Stretched(-1.0, 1.0, _WIDTH, axis.degree)
-    matrix, x = clamped_expectation(_BROWNIAN, unit, float(f"{step / axis.hi**2:.10g}")), unit.nodes
+    variance = float(f"{step / axis.hi**2:.10g}")
+    matrix, x, inner = clamped_expectation(_BROWNIAN, unit, variance), unit.nodes, axis.degree // 10
     # On a small axis any error in a level or a slope would swamp the curvature. So no mass is lost to the
     # quadrature, and a path that leaves goes on along a secant.
     matrix += np.diag(1 - matrix.sum(axis=1))
-    overshoot, inner = x - matrix @ x, axis.degree // 10
     for edge, other in ((0, inner), (-1, -1 - inner)):
-        share = overshoot * ((x > 0) == (x[edge] > 0)) / (x[edge] - x[other])
-        matrix[:, edge] += share
-        matrix[:, other] -= share
+        d = np.abs(x[edge] - x) / math.sqrt(variance)
+        overshoot = math.sqrt(variance) * (np.exp(-d * d / 2) / math.sqrt(2 * math.pi) - d * ndtr(-d))
+        matrix[:, [edge, other]] += np.outer(overshoot / abs(x[edge] - x[other]), (1, -1))
     return matrix
 
 
