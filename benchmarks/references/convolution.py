@@ -22,10 +22,10 @@ def bermudan(
     is_call: bool,
     fineness: float,
 ) -> np.ndarray:
-    """`fineness` is the count of nodes to a deviation of the shortest step, or of a 150th of the life."""
+    """`fineness` is the count of nodes to a deviation of the shortest step, or of a 400th of the life."""
     vols, yields = (np.array([params[f"{name}1"], params[f"{name}2"]]) for name in ("vol", "yield"))
     steps, rate, expiry = np.diff([0.0, *times]), params["rate"], times[-1]
-    spacing = math.sqrt(min(steps.min(), expiry / 150)) / fineness
+    spacing = math.sqrt(min(steps.min(), expiry / 400)) / fineness
     # Each fineness turns the grid in its own way, so that two do not err alike at a kink.
     angles = fineness + np.array([0.0, math.acos(params["correlation"])])
     loadings = (vols * [np.cos(angles), np.sin(angles)]).T

@@ -30,6 +30,7 @@ _ZOOMS = 11  # of an American, which make that step so short
 _AMERICAN_RUNS = ((16, 64), (32, 96), (64, 128), (128, 192), (256, 256))  # steps in the later half, and degree
 _FIRST_DEGREE = 4.8  # times the root of the count of dates: sparser runs may agree and both err
 _LEAST_DEGREE, _MOST_DEGREE = 96, 768
+_LEAST_AT_RIDGE = 160  # whose kink comes back at every date
 _SAFETY = 1.5  # times the gap between two runs
 _LEAST_AREA = 0.01  # between the assets' loadings, as a share of the most that it could be
 _BUMP = 0.04  # of a deviation, where one Brownian motion moves both assets and the axes cannot part them
@@ -114,7 +115,8 @@ def _runs(basket: BasketInduction, exercise: Exercise) -> Iterator[_Run]:
         return (_Run(basket, _american_steps(count), degree, True) for count, degree in _AMERICAN_RUNS)
     years = np.array(step_lengths(exercise, basket.expiry, 0)[::-1])
     steps = years / years.sum()
-    first = min(max(_FIRST_DEGREE / math.sqrt(np.median(steps)), _LEAST_DEGREE), _MOST_DEGREE / 3)
+    least = _LEAST_AT_RIDGE if has_ridge(basket.payoff, basket.sign > 0) else _LEAST_DEGREE
+    first = min(max(_FIRST_DEGREE / math.sqrt(np.median(steps)), least), _MOST_DEGREE / 3)
     return (_Run(basket, steps, degree, 0.0 in exercise.times) for degree in degrees(first, _MOST_DEGREE))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import NamedTuple, cast
@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 from xlcheb.arrays import Floats, Ints
 from xlcheb.chebyshev.tensor import Grid
 from xlcheb.contracts.vanilla import Vanilla
-from xlcheb.engines.accuracy import promise
+from xlcheb.engines.accuracy import broken_promise, greek_promise, promise
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import bumped, theta
 from xlcheb.engines.grid import layout
@@ -22,7 +22,7 @@ from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.vanilla import PIECEWISE
 from xlcheb.engines.settings import EVERY_SETTING, Settings
 from xlcheb.engines.valuation import GREEKS, Outputs, Valuation
-from xlcheb.errors import AccuracyError, RangeError, XlchebError
+from xlcheb.errors import RangeError, XlchebError
 from xlcheb.models.base import PowerDiffusion
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
@@ -61,9 +61,9 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
 PLAIN = Engine("scheme=plain", Vanilla, PowerDiffusion, _price, settings=EVERY_SETTING)
 
 
-def _judge(options: Options) -> Valuation:
-    """The default scheme's prices, and their estimated errors."""
-    judge = Valuation.blank(("price", "error"), len(options))
+def _judge(options: Options, greeks: Iterable[str] = ()) -> Valuation:
+    """The default scheme's prices, their estimated errors, and these Greeks."""
+    judge = Valuation.blank(("price", "error", *greeks), len(options))
     PIECEWISE.price(replace(options, settings=Settings(accuracy="high")), judge, lambda count: None)
     return judge
 
@@ -78,26 +78,41 @@ def _libraries() -> ThreadpoolController:
 
 
 def _checked(options: Options, found: Valuation, progress: Progress) -> None:
-    """Each row at the fewest nodes that keep the promise, as judged by the default scheme."""
-    asked, judge, waiting = options.settings, _judge(options), np.arange(len(options))
-    allowed = promise(options, False) * options.strike
+    """Each output of each row at the fewest nodes that keep its promise, as judged by the default scheme."""
+    asked, greeks = options.settings, [name for name in GREEKS[1:] if name in found]
+    judge, unmet = _judge(options, greeks), {name: np.ones(len(options), bool) for name in ("price", *greeks)}
+    verdicts, waiting = {}, np.arange(len(options))
     for nodes in _CHECKED_NODES:
         settings = replace(asked, nodes=nodes, steps=_CHECKED_STEPS if options.exercise.american else None)
-        trial = Valuation.blank(found.values, len(waiting))
-        _as_set(replace(options.take(waiting), settings=settings), trial, lambda count: None)
-        found.failures.clear()
-        found.absorb(waiting, trial)
-        found.put(error=(errors := _errors(found, judge)))
-        missed = waiting[~(errors <= allowed)[waiting]]
+        part, trial = Valuation.blank(found.values, len(waiting)), Valuation.blank(found.values, len(options))
+        _as_set(replace(options.take(waiting), settings=settings), part, lambda count: None)
+        trial.absorb(waiting, part)
+        for name, rows in unmet.items():
+            values, errors, allowed = verdicts[name] = _verdict(name, options, trial, judge)
+            found.values[name][rows] = values[rows]
+            if name == "price":
+                found.put(rows, error=errors[rows], method=trial.values.get("method", values)[rows])
+            rows &= ~(errors <= allowed)
+        missed = np.flatnonzero(np.any(list(unmet.values()), axis=0))
         progress(len(waiting) - len(missed))
         if not len(waiting := missed):
-            break
-    for row in waiting.tolist():
-        miss = AccuracyError(
-            f"moments={asked.moments} cannot price this option to within {allowed[row]:.2g}: its error may "
-            f"be {errors[row]:.2g}; leave moments out, or add scheme=plain to accept the error"
-        )
-        found.failures.setdefault(row, miss)
+            return
+    cause = f"moments={asked.moments} needs a finer grid; leave moments out, or add scheme=plain to accept the error"
+    for name, (_, errors, allowed) in verdicts.items():
+        for row in np.flatnonzero(unmet[name]).tolist():
+            miss = trial.failures.get(row) or judge.failures.get(row)
+            found.failures.setdefault(row, miss or broken_promise(errors[row], allowed[row], name, cause))
+
+
+def _verdict(name: str, options: Options, trial: Valuation, judge: Valuation) -> tuple[Floats, Floats, Floats]:
+    """One output, its errors, and those that are allowed."""
+    values, best = trial.values[name], judge.values[name]
+    if name == "price":
+        return values, _errors(trial, judge), promise(options, False) * options.strike
+    errors = 2 * np.abs(values - best)  # half of the promise is left for the judge's own error
+    errors[list(judge.failures)] = np.inf
+    # Near 0 the polynomial's ripple may flip a sign that theory fixes.
+    return np.where(values * best > 0, values, 0.0), errors, greek_promise(name, best, options.strike)
 
 
 def _as_set(options: Options, valuation: Valuation, progress: Progress) -> None:
@@ -184,7 +199,8 @@ def _place(option: Options, plan: layout.Plan) -> tuple[float, _Shared]:
     lo, hi = layout.domain(law, plan.horizon, strike / unit)
     if not law.power and hi - lo > _WIDEST_DOMAIN:
         raise RangeError(
-            f"scheme=plain cannot span log spots from {lo:.3g} to {hi:.3g}; check for extreme inputs"
+            f"scheme=plain cannot span log spots from {lo:.3g} to {hi:.3g}, which this vol, drift and expiry "
+            "reach, with one polynomial; leave out its settings"
         )
     return unit, _Shared(law, lo, hi, plan.pattern)
 
