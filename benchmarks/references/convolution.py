@@ -1,6 +1,7 @@
 """Bermudans on two lognormal assets, by the trapezoidal rule on an even grid of two Brownian motions.
 
-Results are the price, both deltas and both gammas of holding on today. `params` has the names of the model's text.
+Results are the price, both deltas and both gammas of holding on today.
+`params` has the names of the model's text.
 """
 
 import math
@@ -41,7 +42,9 @@ def bermudan(
     value = np.zeros((len(nodes(expiry)),) * 2)
     for date in reversed(range(len(times))):
         z, levels = nodes(times[date]), spots * np.exp((rate - yields - vols**2 / 2) * times[date])
-        assets = (np.outer(s * np.exp(a * z), np.exp(b * z)) for s, (a, b) in zip(levels, loadings, strict=True))
+        assets = (
+            np.outer(s * np.exp(a * z), np.exp(b * z)) for s, (a, b) in zip(levels, loadings, strict=True)
+        )
         value = np.maximum(value, (PAYOFFS[payoff](*assets) - strike) * (1 if is_call else -1))
         value *= math.exp(-rate * steps[date])
         if date:

@@ -70,7 +70,11 @@ def _chain(params: dict, spot: float, expiry: float, fineness: int) -> tuple[np.
     lo, width = max(-reach, -1 / power) if power else -reach, 0.6 * deviation
     below, above = (math.asinh(end / width) for end in (-lo, reach))
     count = math.ceil(20 * below)
-    u = np.arange(-count * fineness, math.ceil(count * above / below) * fineness + 1) * below / (count * fineness)
+    u = (
+        np.arange(-count * fineness, math.ceil(count * above / below) * fineness + 1)
+        * below
+        / (count * fineness)
+    )
     x = width * np.sinh(u)
     s = spot * (np.maximum(1 + power * x, 0) ** (1 / power) if power else np.exp(x))
 

@@ -19,18 +19,26 @@ Reference = tuple[np.ndarray, np.ndarray]  # BASKET_GREEKS, and their errors
 
 
 def check(random: np.random.Generator) -> list[Finding]:
+    (kind, exercise, times), style = schedule(random), random.random()
     params = {f"vol{k}": log_uniform(random, 0.1, 0.7) for k in (1, 2)}
     params |= {"correlation": random.uniform(-0.9, 0.98), "rate": random.uniform(0, 0.08)}
     params |= {f"yield{k}": random.uniform(0, 0.08) * (random.random() < 0.7) for k in (1, 2)}
-    (kind, exercise, times), style = schedule(random), random.random()
     payoff, is_call, expiry = str(random.choice(list(PAYOFFS))), bool(random.random() < 0.5), float(times[-1])
     deviations = np.minimum(np.array([params["vol1"], params["vol2"]]) * math.sqrt(expiry), 0.5)
     # Half lie about a deviation in the money, as the boundary does.
-    inwards = (random.random() < 0.5) * (1 if is_call else -1) * np.array([1, -1 if payoff == "spread" else 1])
+    inwards = (
+        (random.random() < 0.5) * (1 if is_call else -1) * np.array([1, -1 if payoff == "spread" else 1])
+    )
     spots = 100 * np.exp(deviations * (inwards + 0.6 * random.standard_normal(2)))
     strike = random.choice([0.0, random.uniform(-10, 20)]) if payoff == "spread" else 100.0
     if style < 0.2:
-        kind, exercise, payoff, is_call, strike = "american exchange, at the boundary", "american", "spread", True, 0.0
+        kind, exercise, payoff, is_call, strike = (
+            "american exchange, at the boundary",
+            "american",
+            "spread",
+            True,
+            0.0,
+        )
         params["yield1"] = random.uniform(0.01, 0.08)
         spots, (exact, doubts) = _exchange(random, params, expiry)
     elif style < 0.45 and not has_ridge(payoff, is_call):
@@ -47,16 +55,20 @@ def check(random: np.random.Generator) -> list[Finding]:
     for output, value, doubt in zip(BASKET_GREEKS, exact, doubts, strict=True):
         allowed = PROMISE * notional if output == "price" else greek_promise(output, value, notional, 2)
         errors = np.abs(numbers(udfs.DC_BASKET, *terms, exercise, None, output) - value) / allowed
-        findings.append(Finding(f"basket, {kind}", output, contract, True, errors, np.array([doubt / allowed])))
+        findings.append(
+            Finding(f"basket, {kind}", output, contract, True, errors, np.array([doubt / allowed]))
+        )
     return findings
 
 
 def _exchange(random: np.random.Generator, params: dict, expiry: float) -> tuple[np.ndarray, Reference]:
-    """In units of the second asset it is a call on the ratio. The spots lie from one to 100 bands off its boundary."""
+    """Spots 1 to 100 bands off the boundary. In units of the second asset it is a call on the ratio."""
     vol1, vol2 = params["vol1"], params["vol2"]
     vol = math.sqrt(vol1**2 + vol2**2 - 2 * params["correlation"] * vol1 * vol2)
     model = xlcheb.BlackScholes(vol, params["yield2"], params["yield1"])
-    distance = random.choice([-1, 1], p=[0.7, 0.3]) * BAND * log_uniform(random, 1, 100) * vol * math.sqrt(expiry)
+    distance = (
+        random.choice([-1, 1], p=[0.7, 0.3]) * BAND * log_uniform(random, 1, 100) * vol * math.sqrt(expiry)
+    )
     ratio = xlcheb.boundary(model, 1.0, expiry, "call")[0, 1] * math.exp(distance)
     call = xlcheb.greeks(model, ratio, 1.0, expiry, "call", settings="accuracy=high")
     price, delta, gamma = float(call.price), float(call.delta), float(call.gamma)
@@ -78,5 +90,9 @@ def _american(
     gain = (PAYOFFS[payoff](*spots) - strike) * (1 if is_call else -1)
     carry = max(params["rate"] * abs(strike), params["yield1"] * spots[0], params["yield2"] * spots[1])
     if gain > 0 and exact[0] < gain + 8 * carry * expiry / counts[0]:
-        exact[0], doubts[0], doubts[1:] = max(exact[0], gain), doubts[0] + carry * expiry / counts[-1] / 4, np.inf
+        exact[0], doubts[0], doubts[1:] = (
+            max(exact[0], gain),
+            doubts[0] + carry * expiry / counts[-1] / 4,
+            np.inf,
+        )
     return exact, doubts

@@ -15,7 +15,7 @@ STRIKE, PROMISE = 100.0, 1e-3
 
 
 def check(random: np.random.Generator) -> list[Finding]:
-    (name, params, vol), (kind, dates, times) = _model(random), schedule(random)
+    (kind, dates, times), (name, params, vol) = schedule(random), _model(random)
     most = round(log_uniform(random, 0.6, len(times)))
     least = int(random.integers(most + 1)) if random.random() < 0.4 else 0
     is_call, expiry = bool(random.random() < 0.5), float(times[-1])
@@ -30,7 +30,9 @@ def check(random: np.random.Generator) -> list[Finding]:
         allowed = most * (PROMISE if output == "price" else greek_promise(output, value / most, STRIKE))
         errors = np.abs(numbers(udfs.DC_SWING, *terms, output) - value) / allowed
         contract = str((*terms[:4], f"{len(times)} dates", *terms[5:]))
-        findings.append(Finding(f"swing, {name}, {kind}", output, contract, True, errors, np.array([doubt / allowed])))
+        findings.append(
+            Finding(f"swing, {name}, {kind}", output, contract, True, errors, np.array([doubt / allowed]))
+        )
     return findings
 
 

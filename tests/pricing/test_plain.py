@@ -76,6 +76,21 @@ def test_moments_alone_keeps_the_promise_or_says_so():
         xlcheb.price("bs(vol=0.25, rate=0.08)", 90, 100, 1, settings="moments=fourier")
 
 
+def test_moments_alone_holds_the_greeks_to_their_promise_too():
+    terms = {"exercise": 8, "settings": "moments=fourier"}
+    found = xlcheb.greeks(BS, [20, 95, 400], 100, 1, **terms)
+    best = xlcheb.greeks(BS, [20, 95, 400], 100, 1, exercise=8, settings="accuracy=high")
+    assert found.gamma == pytest.approx(best.gamma, rel=0.01, abs=1e-4) and (found.gamma >= 0).all()
+    assert found.price.tolist() == xlcheb.price(BS, [20, 95, 400], 100, 1, **terms).tolist()
+
+
+def test_moments_alone_refuses_a_gamma_that_it_blurs_at_the_boundary():
+    model = "bs(vol=0.25, rate=0.08)"
+    terms = model, 1.001 * xlcheb.boundary(model, 100, 1)[0, 1], 100.0, 1.0, "put", "american", None, None
+    assert isinstance(udfs.DC_PRICE(*terms, "moments=fourier, tolerance=0.02"), float)
+    assert "gamma cannot be found" in udfs.DC_GAMMA(*terms, "moments=fourier, tolerance=0.02")
+
+
 def test_explicit_settings_are_obeyed_even_for_a_european():
     rough = xlcheb.price(BS, 95, 100, 1, exercise="european", settings="nodes=12")
     assert abs(rough - xlcheb.price(BS, 95, 100, 1, exercise="european")) > 1e-2

@@ -17,6 +17,7 @@ from xlcheb.arrays import Floats
 from xlcheb.chebyshev.tensor import Grid
 
 _STENCIL = 9  # nodes
+_AROUND = np.arange(-1, 3)[:, None]  # the two nodes on each side of a kink
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,13 @@ class Stretched:
 
     def interpolation(self, x: Floats) -> Floats:
         """The matrix from values at the nodes to those at x."""
-        return self.on_values(chebvander(np.clip(self.grid.unit(self.argument(x)), -1, 1), self.degree))
+        z = np.clip(self.grid.unit(self.argument(x)), -1, 1)
+        return self.on_values(np.asarray(chebvander(z, self.degree), float))
 
     def derivatives(self, x: float) -> Floats:
         """The matrix from values at the nodes to the value, slope and curvature at x.
 
-        It reads the nearest nodes alone. The whole polynomial rings where far nodes are too sparse for a kink.
+        It reads the nearest nodes alone: a far kink between sparse nodes makes the whole polynomial ring.
         """
         near = np.abs(self.nodes - x).argsort()[:_STENCIL]
         offsets, matrix = self.nodes[near] - x, np.zeros((3, self.degree + 1))
@@ -67,18 +69,26 @@ class Stretched:
 
 
 def positive_part(values: Floats) -> Floats:
-    """max(values, 0) down each column of nodes, mended so that its expectation is of third order at a kink.
+    """max(values, 0) down each column of nodes, mended so that its expectation is of fourth order at a kink.
 
-    By the Euler–Maclaurin formula, a sum over nodes misses B₂(θ)/2 times the change in slope at a kink that
-    lies a fraction θ past a node. The two nodes beside it share that.
+    By the Euler–Maclaurin formula, a sum over nodes misses B₂(a) f′/2 + B₃(a) f″/6 of the integral of an f
+    that sets out from 0 a distance a before a node. Here f is the value times a density, so the two nodes
+    beside the kink can make that up.
     """
     positive, result = values > 0, np.maximum(values, 0.0)
     node, column = np.divmod(np.flatnonzero(positive[1:] != positive[:-1]), values.shape[1] or 1)
-    slope = values[node, column] - values[node + 1, column]
-    fraction = values[node, column] / slope
-    missed = np.abs(slope) * (fraction * (fraction - 1) + 1 / 6) / 2
-    result[node, column] += missed * (1 - fraction)
-    result[node + 1, column] += missed * fraction
+    falls = positive[node, column]
+    outer, inner = node + falls, node + ~falls
+    slope = values[inner, column] - values[outer, column]
+    around = values[np.clip(node + _AROUND, 0, len(values) - 1), column]
+    curve = np.clip((around[0] - around[1] - around[2] + around[3]) / 2, -slope, slope)
+    a = values[inner, column] / slope
+    a -= curve / slope * a * (1 - a) / 2
+    slope += curve * (0.5 - a)
+    b2, b3 = a * (a - 1) + 1 / 6, a * (a - 0.5) * (a - 1)
+    level, tilt = b2 * slope / 2 + b3 * curve / 6, b3 * slope / 3
+    result[outer, column] += level * a - tilt
+    result[inner, column] += level * (1 - a) + tilt
     return result
 
 

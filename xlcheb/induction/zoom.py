@@ -1,6 +1,6 @@
 """The dynamic program for one spot, on axes that close in on it as today nears.
 
-Paths that start from the spot have spread by only √t at time t. So the same count of nodes resolves ever finer
+Paths that start from the spot have spread by only √t at time t. So the same count of nodes resolves finer
 detail, which is what a gamma next to the exercise boundary needs. Functions are held as values at the nodes:
 Γ and the transform to coefficients are then one matrix.
 """

@@ -18,7 +18,7 @@ from xlcheb.contracts.baskets import combined, weights
 from xlcheb.induction.zoom import ZoomProgram, expected_today, horizons
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
-from xlcheb.moments.clamped import clamped_expectation
+from xlcheb.moments.stretched import along_secants, clamped_expectation
 
 ZOOM = 4.0  # in time, from one axis to the next
 _BROWNIAN = log_spot(Law(1.0, 0.5, 0.0))
@@ -34,7 +34,9 @@ class Held(NamedTuple):
     value: float
     slopes: Floats  # along the axes
     curvatures: Floats
-    clearance: float  # from the spots to an American's boundary, or ∞ if it is far; below 0 if they are past it
+    clearance: (
+        float  # from the spots to an American's boundary, or ∞ if it is far; below 0 if they are past it
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,9 @@ class BasketInduction:
         mixes = [(1, 0), (0, 1), (1, -1)] if self.payoff in ("max", "min") else [self.shares() * self.spots]
         normals = np.array(mixes) @ turned(0.0) @ (1, 1j)
         angles = np.angle(normals)[:, None] + _TURNS
-        slant = np.abs(np.sin(2 * angles)) * np.sqrt(np.abs(np.cos(2 * angles)))  # diagonals are such lines too
+        slant = np.abs(np.sin(2 * angles)) * np.sqrt(
+            np.abs(np.cos(2 * angles))
+        )  # diagonals are such lines too
         return turned(_TURNS[slant.min(axis=0).round(9).argmax()])
 
     def shares(self) -> Floats:
@@ -75,14 +79,18 @@ class BasketInduction:
     def carry(self, first: Floats, second: Floats) -> Floats:
         """What the gain earns in a year, once it is taken."""
         one, two = weights(self.payoff, first, second)
-        return self.sign * (self.yields[0] * one * first + self.yields[1] * two * second - self.rate * self.strike)
+        return self.sign * (
+            self.yields[0] * one * first + self.yields[1] * two * second - self.rate * self.strike
+        )
 
     def held(self, steps: Floats, degree: int) -> Held:
         """`steps` run from today, as shares of the option's life."""
         axis_for = cache(lambda horizon: self._axis(horizon, degree))
         axes, times = [axis_for(h) for h in horizons(steps, ZOOM)], self.expiry * np.cumsum([0.0, *steps])
         growth = np.exp(np.outer(times, self.rate - self.yields - self.vols**2 / 2))
-        clearance = math.inf
+        discounts = np.exp(-self.rate * np.diff(times))
+        # The nodes hold the value less `base`. On a small axis, rounding the whole would swamp its curvature.
+        base, clearance = 0.0, math.inf
 
         @lru_cache(1)
         def levels(axis: Stretched) -> Floats:
@@ -93,23 +101,28 @@ class BasketInduction:
             return levels(axes[date]) * growth[date, :, None, None]
 
         def rule(date: int, held: Floats) -> Floats:
-            nonlocal clearance
-            held *= math.exp(-self.rate * (times[date + 1] - times[date]))
+            nonlocal base, clearance
+            held *= discounts[date]
+            base *= discounts[date]
+            if axes[date] != axes[date + 1]:
+                middle = held[degree // 2, degree // 2]
+                held -= middle
+                base += middle
             gain = self.gain(*(spots := assets(date)))
             if self.american:
                 # Waiting for the next date costs a quarter of a step's carry, wherever the boundary is met.
                 credit = np.maximum(self.carry(*spots), 0.0) * (gain > 0)
                 gain += credit * (times[date + 1] - times[date - 1]) / 8
                 if axes[date - 1] != axes[date] or date == 1:
-                    clearance = _clearance(axes[date], (gain > held) & (credit > 0)) or clearance
-            return np.maximum(held, gain, out=held)
+                    clearance = _clearance(axes[date], (gain - base > held) & (credit > 0)) or clearance
+            return np.maximum(held, np.subtract(gain, base, out=gain), out=held)
 
         last = np.maximum(self.gain(*assets(len(steps))), 0.0)
         today = expected_today(ZoomProgram(steps, axes, 2, _expectation, rule), last)
         reading = axes[0].derivatives(0.0)
-        d = math.exp(-self.rate * times[1]) * reading @ today @ reading.T  # d[i, j] is ∂₁ⁱ ∂₂ʲ
+        d = discounts[0] * reading @ today @ reading.T  # d[i, j] is ∂₁ⁱ ∂₂ʲ
         curvatures = np.array([[d[2, 0], d[1, 1]], [d[1, 1], d[0, 2]]])
-        return Held(float(d[0, 0]), np.array([d[1, 0], d[0, 1]]), curvatures, clearance)
+        return Held(float(d[0, 0] + discounts[0] * base), np.array([d[1, 0], d[0, 1]]), curvatures, clearance)
 
     def _axis(self, horizon: float, degree: int) -> Stretched:
         """A value that grows with the spots lies further out than their paths."""
@@ -120,17 +133,15 @@ class BasketInduction:
 
 def _expectation(axis: Stretched, step: float) -> Floats:
     """Brownian motion looks alike at every scale, so all axes share the Γ of one."""
-    unit = Stretched(-1.0, 1.0, _WIDTH, axis.degree)
-    variance = float(f"{step / axis.hi**2:.10g}")
-    matrix, x, inner = clamped_expectation(_BROWNIAN, unit, variance), unit.nodes, axis.degree // 10
-    # On a small axis any error in a level or a slope would swamp the curvature. So no mass is lost to the
-    # quadrature, and a path that leaves goes on along a secant.
-    matrix += np.diag(1 - matrix.sum(axis=1))
-    for edge, other in ((0, inner), (-1, -1 - inner)):
-        d = np.abs(x[edge] - x) / math.sqrt(variance)
-        overshoot = math.sqrt(variance) * (np.exp(-d * d / 2) / math.sqrt(2 * math.pi) - d * ndtr(-d))
-        matrix[:, [edge, other]] += np.outer(overshoot / abs(x[edge] - x[other]), (1, -1))
-    return matrix
+    return _on_unit_axis(axis.degree, float(f"{step / axis.hi**2:.10g}"))
+
+
+@lru_cache(16)
+def _on_unit_axis(degree: int, variance: float) -> Floats:
+    axis, deviation = Stretched(-1.0, 1.0, _WIDTH, degree), math.sqrt(variance)
+    d = (1 - axis.nodes) / deviation
+    above = deviation * (np.exp(-d * d / 2) / math.sqrt(2 * math.pi) - d * ndtr(-d))
+    return along_secants(clamped_expectation(_BROWNIAN, axis, variance), axis.nodes, above, above[::-1])
 
 
 def _clearance(axis: Stretched, exercised: Bools) -> float | None:

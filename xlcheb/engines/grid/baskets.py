@@ -23,11 +23,19 @@ from xlcheb.errors import InputError
 from xlcheb.models import TwoAssets
 
 BASKET_GREEKS = ("price", "delta1", "delta2", "gamma1", "gamma2")
-BAND = 2e-3  # of a deviation: so near to an American's boundary, a gamma may be anything between its two sides
+BAND = (
+    2e-3  # of a deviation: so near to an American's boundary, a gamma may be anything between its two sides
+)
 
 _LAYER = 4e-4  # of a deviation: three of the first step's, over which gamma fades at the boundary
 _ZOOMS = 11  # of an American, which make that step so short
-_AMERICAN_RUNS = ((16, 64), (32, 96), (64, 128), (128, 192), (256, 256))  # steps in the later half, and degree
+_AMERICAN_RUNS = (
+    (16, 64),
+    (32, 96),
+    (64, 128),
+    (128, 192),
+    (256, 256),
+)  # steps in the later half, and degree
 _FIRST_DEGREE = 4.8  # times the root of the count of dates: sparser runs may agree and both err
 _LEAST_DEGREE, _MOST_DEGREE = 96, 768
 _LEAST_AT_RIDGE = 160  # whose kink comes back at every date
@@ -62,8 +70,9 @@ class _Run:
         if (along := _direction(self.basket, asset)) is None:
             near, far = (self._by_bumps(asset, size)[order - 1] for size in (1, 2))
             return near, abs(far - near)
-        delta = self.held.slopes @ along
-        return (delta, along @ self.held.curvatures @ along - delta / self.basket.spots[asset])[order - 1], 0.0
+        delta = float(self.held.slopes @ along)
+        gamma = float(along @ self.held.curvatures @ along - delta / self.basket.spots[asset])
+        return (delta if order == 1 else gamma), 0.0
 
     def _by_bumps(self, asset: int, size: int) -> tuple[float, float]:
         basket = self.basket
@@ -152,17 +161,22 @@ def _greek(output: str, coarse: _Run, fine: _Run) -> tuple[float, float]:
             doubt = _SAFETY * abs(clearance - coarse.held.clearance)
             if abs(clearance) + doubt <= BAND:
                 error = 0.0
-            elif abs(clearance) <= doubt + _LAYER:  # either side may be right; the pricing equation has the jump
-                error += 2 * abs(basket.carry(*basket.spots)) * basket.expiry * along @ along
+            elif abs(clearance) <= doubt + _LAYER:
+                # Either side may be right. The pricing equation bounds the jump between them.
+                error += 2 * abs(float(basket.carry(*basket.spots))) * basket.expiry * float(along @ along)
     return value, error + abs(value - found)
 
 
 def _cause(basket: BasketInduction, output: str) -> str:
     if output == "price":
-        return "the finest grid is too coarse for these vols and dates; a larger tolerance in settings may serve"
+        return (
+            "the finest grid is too coarse for these vols and dates; a larger tolerance in settings may serve"
+        )
     if _direction(basket, int(output[-1]) - 1) is None:
         return (
             "the assets cannot move apart, and the price bends sharply in this spot; "
             "use a correlation inside ±1, and vols and spots above 0"
         )
-    return "it changes too fast with the spots, as it does at the exercise boundary; use the change in its price"
+    return (
+        "it changes too fast with the spots, as it does at the exercise boundary; use the change in its price"
+    )

@@ -97,14 +97,16 @@ def _checked(options: Options, found: Valuation, progress: Progress) -> None:
         progress(len(waiting) - len(missed))
         if not len(waiting := missed):
             return
-    cause = f"moments={asked.moments} needs a finer grid; leave moments out, or add scheme=plain to accept the error"
+    cause = f"moments={asked.moments} needs a finer grid; leave it out, or add scheme=plain to accept that"
     for name, (_, errors, allowed) in verdicts.items():
         for row in np.flatnonzero(unmet[name]).tolist():
             miss = trial.failures.get(row) or judge.failures.get(row)
             found.failures.setdefault(row, miss or broken_promise(errors[row], allowed[row], name, cause))
 
 
-def _verdict(name: str, options: Options, trial: Valuation, judge: Valuation) -> tuple[Floats, Floats, Floats]:
+def _verdict(
+    name: str, options: Options, trial: Valuation, judge: Valuation
+) -> tuple[Floats, Floats, Floats]:
     """One output, its errors, and those that are allowed."""
     values, best = trial.values[name], judge.values[name]
     if name == "price":

@@ -1,6 +1,7 @@
 """Swing options: several rights, of which one at most is used on each date."""
 
 import math
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -25,6 +26,7 @@ _OUTPUTS = GREEKS[:3]
 _FIRST_SPACING = 3.5  # of the nodes, in deviations of one step: sparser runs may agree and both err
 _LEAST_DEGREE, _MOST_DEGREE = 96, 3072
 _SAFETY = 2.0  # times the gap between two runs
+_WIDE, _SMALL_SPOT = 2.5, 0.01  # a deviation of the log spot, and a share of the strike, to explain refusals
 
 
 def _price(option: Option[Swing], wanted: Valuation) -> Outputs:
@@ -56,15 +58,20 @@ def _price(option: Option[Swing], wanted: Valuation) -> Outputs:
 
     first = min(max(induction.span() / _FIRST_SPACING, _LEAST_DEGREE), _MOST_DEGREE / 2)
     asked = [name for name in _OUTPUTS if name in wanted]
-    return cast(Outputs, settled(map(run, degrees(first, _MOST_DEGREE)), asked, judge, _cause))
+    runs = map(run, degrees(first, _MOST_DEGREE))
+    return cast(Outputs, settled(runs, asked, judge, partial(_cause, induction)))
 
 
 SWINGS = Engine("the grid induction", Swing, PowerDiffusion, row_by_row(_price))
 
 
-def _cause(output: str) -> str:
+def _cause(induction: SwingInduction, output: str) -> str:
     remedy = "a larger tolerance in settings" if output == "price" else "the change in its price"
-    return f"the spot diffuses too little between two dates for the range it covers; use fewer dates, or {remedy}"
+    if induction.law.vol * math.sqrt(induction.steps.sum()) > _WIDE:
+        return f"the spot spans too many orders of magnitude at this vol and expiry; use {remedy}"
+    if output != "price" and induction.spot < _SMALL_SPOT * induction.strike:
+        return f"rounding swamps it at a spot so far below the strike; use {remedy}"
+    return f"the spot diffuses too little between dates for the finest grid; use fewer dates, or {remedy}"
 
 
 def _on_known_path(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +16,9 @@ from xlcheb.induction.zoom import KEPT_MATRICES, ZoomProgram, expected_today, ho
 from xlcheb.models.drift import drift
 from xlcheb.models.law import Law
 from xlcheb.models.process import Process
-from xlcheb.moments.clamped import clamped_expectation
+from xlcheb.moments.stretched import along_secants, clamped_expectation, upward
 
-ZOOM = 16.0  # in time, from one axis to the next
+_ZOOM = 16.0  # in time, from one axis to the next
 _WIDTH = 1.25  # deviations, within which the nodes are about evenly spaced
 _WORKING_COPIES = 7  # of the values, in one step
 
@@ -63,9 +63,9 @@ class SwingInduction:
         numbers = degree * (_WORKING_COPIES * (rights.most + 1) + (KEPT_MATRICES + 4) * degree)
         require_memory(numbers, f"max_rights={rights.most}", "use fewer rights, or a larger tolerance")
         axis_for = cache(lambda horizon: self._axis(horizon, degree))
-        axes = [axis_for(horizon) for horizon in horizons(self.steps, ZOOM)]
+        axes = [axis_for(horizon) for horizon in horizons(self.steps, _ZOOM)]
         gain = cache(lambda axis: self.sign * (level(axis.nodes)[:, None] - self.strike))
-        counts = cache(rights.counts)
+        counts = lru_cache(2)(rights.counts)
 
         def columns(date: int, used: Ints) -> Ints:
             """Those of the next date. A count that cannot meet the minimum gets a stand-in."""
@@ -83,7 +83,10 @@ class SwingInduction:
             return values
 
         def discounted(axis: Stretched, step: float) -> Floats:
-            return math.exp(-law.rate * step) * clamped_expectation(self.process, axis, step)
+            clamped, spots = clamped_expectation(self.process, axis, step), level(axis.nodes)
+            missing = spots * math.exp((law.rate - law.dividend_yield) * step) - clamped @ spots
+            above = missing * upward(self.process, axis, step)
+            return math.exp(-law.rate * step) * along_secants(clamped, spots, above, above - missing)
 
         last = rule(rights.dates, np.zeros((degree + 1, len(counts(rights.dates + 1)))))
         today = expected_today(ZoomProgram(self.steps, axes, 1, discounted, rule), last)
