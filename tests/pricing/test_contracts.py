@@ -7,6 +7,9 @@ import pytest
 
 import xlcheb
 from benchmarks.references import lattice
+from benchmarks.references.finite_differences import contracts
+from benchmarks.references.finite_differences.dynamics import Dynamics
+from benchmarks.validation.one_factor import Market
 from xlcheb import CEV, BlackScholes, Merton
 
 ALWAYS = math.inf
@@ -173,3 +176,46 @@ def test_without_interest_an_american_is_held_to_expiry(is_call):
     assert xlcheb.exposure(**one, times=[0.5, 1])[:, 1] == pytest.approx(price, abs=1e-3)
     loss = xlcheb.cva(**one, hazard=0.1, recovery=0)
     assert loss == pytest.approx(-price * math.expm1(-0.1), abs=1e-3)
+
+
+def test_a_knock_in_keeps_a_value_function_for_each_of_three_years_of_days():
+    """The value is from finite differences."""
+    found = xlcheb.barrier(BlackScholes(0.25, 0.04), 100, 100, 3, "put", "down-in", 70, 0, 756, "american")
+    assert found == pytest.approx(10.9589, abs=1e-3)
+
+
+def on_grid(name, params, expiry, legs):
+    return contracts.Option(Dynamics.read(name, params, 100, expiry), legs, None)
+
+
+@pytest.mark.parametrize(
+    ("vol", "rate", "paid", "expiry"),
+    [(0.206, 0.0357, 0.0617, 0.067), (0.243, 0.0111, 0.0111, 0.183)],
+    ids=["holding begins behind the digital's strike", "the boundary leaves the digital's strike"],
+)
+def test_a_boundary_that_rests_at_a_peak(vol, rate, paid, expiry):
+    params = {"vol": vol, "rate": rate, "yield": paid}
+    gap_put = on_grid("bs", params, expiry, [(1, "put", 1.0), (0.05, "digital put", 1.0)])
+    exact, doubt = contracts.payoff(gap_put, np.array([0.9, 1.01]), lambda values: 3e-7)
+    legs = [(1, "put", 100), (5, "digital put", 100)]
+    for settings in ("accuracy=high", "tolerance=1e-5"):
+        found = xlcheb.payoff(BlackScholes(vol, rate, paid), [90, 101], legs, expiry, settings=settings)
+        assert (np.abs(found / 100 - exact[0]) < 1e-6).all() and (doubt[0] < 3e-7).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "time"),
+    [
+        ("bs", {"vol": 0.3, "rate": [(0.15, 0.05), (0.35, 0.02), (0.5, 0.04)]}, 0.4),
+        ("merton", {"vol": 0.1, "rate": 0.07, "intensity": 1, "jump_mean": 0.04, "jump_vol": 0.17}, 0.5),
+    ],
+    ids=["a negative forward rate closes the exercise region", "jumps keep a put alive in the money"],
+)
+def test_exposure_and_cva_of_an_american_match_finite_differences(name, params, time):
+    model, put = (
+        Market(name, params, 0.5, 0.0, "standard").model,
+        on_grid(name, params, 0.5, [(1, "put", 1.0)]),
+    )
+    (loss, expected), _ = contracts.credit(put, 0.1, time, [], np.array([0.92]), np.full(2, 5e-6))
+    assert xlcheb.cva(model, 92, 100, 0.5, 0.1, 0) == pytest.approx(100 * loss[0], abs=1e-3)
+    assert xlcheb.exposure(model, 92, 100, 0.5, time)[0, 1] == pytest.approx(100 * expected[0], abs=1e-3)

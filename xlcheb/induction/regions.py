@@ -14,6 +14,7 @@ from xlcheb.chebyshev.pieces import (
     KEEP,
     KNOCKED_OUT,
     PIECE,
+    Piece,
     Pieces,
     locate,
     value_and_slope,
@@ -25,6 +26,7 @@ from xlcheb.models.law import Law
 from xlcheb.moments.panels import PanelMoments
 
 SLIVER = 1e-10  # the width of a piece that stands for a point
+_LEAVING_LOSS = 0.2  # of a kink times a deviation: half of what it earns in a step
 
 
 class StepBack(NamedTuple):
@@ -146,6 +148,8 @@ def _between_boundaries(
                 speeds[end] = (ends[end] - known) / step.length
                 bending, rises[end] = _bending_error(edge, ends[end], speeds[end] - last_speed, step.previous)
                 error += bending
+                if ends[end] != known and known in (limits.lo, limits.hi):
+                    error += _leaving_error(edge, value[index + 1 - 2 * end])
             held = add(held, premium(edge, ends[end], raised, _alone(value, left, right), moments), 0.0, 0.0)
         if k > 0 and 0 <= ends[0] - reached < SLIVER:  # both sides have retreated to a peak of the payoff
             if rise + rises[0] > 0:  # and would go on: the value has a trough there
@@ -190,6 +194,14 @@ def _append_stopped(
     for piece in out[count:total]:
         piece.lo_speed, piece.hi_speed = lo_speed, hi_speed
     return out, total
+
+
+@kernel
+def _leaving_error(edge: Edge, held: Piece) -> float:
+    """A boundary that rests at a peak earns by the value's kink there, and a straight one leaves too soon."""
+    law = edge.law
+    kink = value_and_slope(held, edge.known, law.power)[1] - edge.shares * spot_slope(edge.known, law.power)
+    return _LEAVING_LOSS * max(-edge.side * kink, 0.0) * law.vol * math.sqrt(edge.step)
 
 
 @kernel
