@@ -1,80 +1,117 @@
-"""The accuracy promise on random listed options under Heston, against QuantLib.
+"""Puts and calls under Heston, half of them with parameters as calibrated to SPX.
 
-    python -m benchmarks.heston_accuracy [--contracts 100] [--seed 0]
-
-Each contract is priced as a European, against the Fourier integral, and as an American. The American's
-reference adds the early-exercise premium from finite differences, extrapolated from two grids. The command
-fails if a price misses its promise by more than the reference's own error, or if one is refused.
+Each contract is checked as a European against QuantLib's integral, and as an American or a Bermudan against
+finite differences on two grids. Half of its spots lie next to the exercise boundary.
 """
 
-import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-
-import click
 import numpy as np
 import QuantLib as ql
-from tqdm import tqdm
 
-from benchmarks.outlook import TODAY, TWO_FACTOR_ERROR, flat, value
-from benchmarks.paper.output import table
+from benchmarks.outlook import TODAY, flat, value
+from benchmarks.references.heston import Contract, greeks
+from benchmarks.validation.findings import Finding, log_uniform, numbers
 from xlcheb import udfs
+from xlcheb.engines.accuracy import greek_promise
+from xlcheb.engines.heston.vanilla import BAND
+from xlcheb.engines.valuation import GREEKS
 
-LOWEST, HIGHEST = (0.01, 0.5, 0.02, 0.1, -0.9), (0.25, 5.0, 0.2, 1.0, 0.3)  # in the order of DC_HESTON
-STYLES = "european", "american"
+CONTRACTS, QUICK = 120, 2
+RANGES = {  # in the order of DC_HESTON
+    "Heston": ((0.01, 0.5, 0.02, 0.1, -0.9), (0.25, 5.0, 0.2, 1.0, 0.3)),
+    "Heston as calibrated": ((0.01, 0.7, 0.03, 1.0, -0.9), (0.08, 3.0, 0.08, 2.0, -0.7)),
+}
+BESIDE = np.array([-0.03, 0.015, 0.04, 0.1, 0.3])  # deviations from the boundary, on the side that is held
+SIZES = 6, 12
 
 
-def check(seed: tuple[int, int]) -> tuple[str, np.ndarray]:
-    """The option, and a row for each style: our error, NaN if refused, and the reference's own."""
-    random = np.random.default_rng(seed)
-    numbers, (rate, paid) = random.uniform(LOWEST, HIGHEST).tolist(), random.uniform(0, 0.08, 2).tolist()
-    days, is_call = int(np.exp(random.uniform(np.log(7), np.log(1080)))), random.random() < 0.4
-    spot = float(100 * np.exp(np.sqrt(numbers[0] * days / 360) * random.standard_normal()))
-    option = udfs.DC_HESTON(*numbers, rate, paid), spot, 100.0, days / 360, "call" if is_call else "put"
-    ours = [cell if isinstance(cell := udfs.DC_PRICE(*option, style), float) else np.nan for style in STYLES]
+def check(random: np.random.Generator) -> list[Finding]:
+    group = str(random.choice(list(RANGES)))
+    model = [*random.uniform(*RANGES[group]).round(4).tolist(), *random.uniform(0, 0.08, 2).round(4).tolist()]
+    days, is_call = round(log_uniform(random, 1, 1080)), bool(random.random() < 0.4)
+    if random.random() < 0.6:  # early exercise matters most where it earns more than it gives up
+        model[5:] = sorted(model[5:], reverse=not is_call)
+    expiry, exercise, dates = days / 360, "american", None
+    if random.random() < 0.4:
+        exercise = max(round(days * 0.7 if random.random() < 0.4 else log_uniform(random, 2, 50)), 2)
+        dates = tuple(expiry * k / exercise for k in range(1, exercise))
+        if random.random() < 0.3:
+            dates = tuple(np.sort(random.uniform(0, expiry, min(exercise, 12))).round(6).tolist())
+            exercise = [[date] for date in dates]
+    contract = Contract(*model, expiry, is_call, dates)
+    spots = 100 * np.exp(contract.deviation * np.append(random.normal(size=4), random.normal() * 3))
+    return [*_european(group, contract, spots), *_early(group, contract, spots, exercise)]
+
+
+def _european(group: str, contract: Contract, spots: np.ndarray) -> list[Finding]:
+    coarse, fine = (np.transpose([_differenced(contract, s, bump) for s in spots]) for bump in (2e-3, 1e-3))
+    return _findings(f"{group}, European", contract, spots, "european", coarse, fine)
+
+
+def _differenced(contract: Contract, spot: float, bump: float) -> list[float]:
+    def price(spot: float = spot, vol: float = 1.0, time: float = 1.0, rate: float = 0.0) -> float:
+        """QuantLib counts whole days, so a longer time is a faster clock."""
+        variance, reversion, long_variance, vol_of_vol = time * np.array(contract[:4])
+        curves = flat(time * (contract.rate + rate)), flat(time * contract.paid)
+        law = variance * vol**2, reversion, long_variance, vol_of_vol, contract.correlation
+        model = ql.HestonModel(ql.HestonProcess(*curves, ql.makeQuoteHandle(spot), *law))
+        return value(option, ql.AnalyticHestonEngine(model, 1e-13, 1_000_000))
 
     ql.Settings.instance().evaluationDate = TODAY
-    model = ql.HestonModel(ql.HestonProcess(flat(rate), flat(paid), ql.makeQuoteHandle(spot), *numbers))
-    payoff = ql.PlainVanillaPayoff(ql.Option.Call if is_call else ql.Option.Put, 100.0)
-    european = ql.VanillaOption(payoff, ql.EuropeanExercise(TODAY + days))
-    american = ql.VanillaOption(payoff, ql.AmericanExercise(TODAY, TODAY + days))
-
-    def premium(size: int) -> float:
-        """Early exercise makes time first order, so its steps grow as the square of the others."""
-        engine = ql.FdHestonVanillaEngine(model, 25 * size**2, 70 * size, 18 * size)
-        return value(american, engine) - value(european, engine)
-
-    exact = value(european, ql.AnalyticHestonEngine(model, 1e-9, 100_000))
-    try:
-        coarse, fine = premium(2), premium(4)
-        gained, doubt = fine + (fine - coarse) / 3, abs(fine - coarse) / 3
-    except RuntimeError:  # its grid can end below today's variance, and then there is no reference
-        gained, doubt = 0.0, np.inf
-    return str(option), np.array([[abs(ours[0] - exact), 0.0], [abs(ours[1] - exact - gained), doubt]])
+    payoff = ql.PlainVanillaPayoff(ql.Option.Call if contract.is_call else ql.Option.Put, 100.0)
+    option = ql.VanillaOption(payoff, ql.EuropeanExercise(TODAY + round(360 * contract.expiry)))
+    step = 5 * bump * spot * contract.deviation
+    down, middle, up = price(spot - step), price(), price(spot + step)
+    return [
+        middle,
+        (up - down) / (2 * step),
+        (up - 2 * middle + down) / step**2,
+        (price(vol=1 + bump) - price(vol=1 - bump)) / (200 * bump * np.sqrt(contract.variance)),
+        (price(time=1 - bump) - price(time=1 + bump)) / (730 * bump * contract.expiry),
+        (price(rate=bump / 10) - price(rate=-bump / 10)) / (20 * bump),
+    ]
 
 
-@click.command(help=__doc__)
-@click.option("--contracts", type=click.IntRange(1), default=100)
-@click.option("--seed", type=click.IntRange(0), default=0)
-def main(contracts: int, seed: int) -> None:
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        results = list(
-            tqdm(pool.map(check, [(seed, k) for k in range(contracts)]), total=contracts, disable=None)
-        )
-    errors, doubt = np.transpose([found for _, found in results]) / TWO_FACTOR_ERROR
-    bad = ~(errors - doubt <= 1)
-    for k in np.flatnonzero(bad.any(axis=0)):
-        click.echo(f"{k}: {results[k][0]}\n  error and reference's error: {results[k][1].tolist()}")
-    rows = []
-    for style, error, own in zip(STYLES, errors, doubt, strict=True):
-        sizes = (f"{size:.3f}" for size in np.nanpercentile(error[own < 0.5], [50, 100]))
-        counts = (int(each.sum()) for each in (error - own > 1, np.isnan(error), own >= 0.5))
-        rows.append((f"heston, {style}", contracts, *sizes, *counts))
-    click.echo(
-        table(("Model", "Options", "Median", "Largest", "Missed", "Refused", "Reference unsure"), rows)
-    )
-    sys.exit(int(bad.any()))
+def _early(group: str, contract: Contract, spots: np.ndarray, exercise: object) -> list[Finding]:
+    edge, away = _boundary(contract), -contract.deviation if contract.is_call else contract.deviation
+    spots = np.append(spots, edge * np.exp(away * BESIDE))
+    band = spots * np.exp(BAND * away * np.array([[0], [-1], [1]]))
+    coarse, fine = (greeks(contract, band.ravel(), edge, size).reshape(6, *band.shape) for size in SIZES)
+    name = f"{group}, {'American' if contract.dates is None else 'Bermudan'}"
+    # Within a cell of its own boundary the reference may be on the wrong side, on both its grids.
+    is_held = np.abs(fine[2]) > 1e-7
+    blur = np.ptp(fine, axis=1) * (is_held.any(axis=0) & ~is_held.all(axis=0)) * (contract.dates is None)
+    blur[0] = 0.0
+    return _findings(name, contract, spots, exercise, coarse[:, 0], fine[:, 0], blur)
 
 
-if __name__ == "__main__":
-    main()
+def _boundary(contract: Contract) -> float:
+    """Roughly where the American is exercised today, or the strike if that is nowhere near."""
+    edge, sign = 100.0, 1 if contract.is_call else -1
+    spots = 100 * np.exp(sign * contract.deviation * np.linspace(0, 5, 2000))
+    for size in (3, 5):
+        found = greeks(contract._replace(dates=None), spots, edge, size)
+        exercised = np.flatnonzero((np.abs(found[1] - sign) < 1e-6) & (np.abs(found[5]) < 1e-9))
+        edge = spots[exercised[0]] if len(exercised) else 100.0
+    return float(edge)
+
+
+def _findings(
+    group: str,
+    contract: Contract,
+    spots: np.ndarray,
+    exercise: object,
+    coarse: np.ndarray,
+    fine: np.ndarray,
+    blur: np.ndarray | float = 0.0,
+) -> list[Finding]:
+    """A reference's error should fall by four from `coarse` to `fine`. Its doubt allows for less."""
+    kind, factors = "call" if contract.is_call else "put", 1 if exercise == "european" else 2
+    option = udfs.DC_HESTON(*contract[:7]), spots[:, None].tolist(), 100.0, contract.expiry, kind, exercise
+    exact, doubts = fine + (fine - coarse) / 3, np.abs(fine - coarse) * 2 / 3 + blur
+    allowed = [
+        greek_promise(name, row, 100.0, factors) for name, row in zip(GREEKS[1:], exact[1:], strict=True)
+    ]
+    allowed = np.array([np.full(len(spots), 1e-4 if factors == 1 else 5e-3), *allowed])
+    errors = np.abs(numbers(udfs.DC_GREEKS, *option).reshape(-1, 6).T - exact)
+    rows = zip(GREEKS, errors / allowed, doubts / allowed, strict=True)
+    return [Finding(group, name, str(option), True, error, doubt) for name, error, doubt in rows]

@@ -40,7 +40,7 @@ def joint():
 
 
 def heston():
-    variance_moments(Variance(0.08, 2.0, 0.5, -0.7), HestonGrid(3.0, 4, 0.05, 1.0, 6), 0.1)
+    variance_moments(Variance(0.08, 2.0, 0.5, -0.7), HestonGrid(3.0, 4, 0.0, 1.0, 0.05, 0.25, 6), 0.1, 4)
 
 
 # For a kind at a version: what fills a few small entries, and their fingerprint.
@@ -50,7 +50,7 @@ SAMPLES = {
     ("joint", 1): (joint, (4.286860862, -1.855394028, -3.097582811)),
     ("normal-panels", 0): (lambda: panel_moments(0.0), (81.80013485, 30.92988074, -74.5377374)),
     ("bessel-panels", 0): (lambda: panel_moments(0.5), (47.7383333, -73.31476679, -3.674866166)),
-    ("heston", 0): (heston, (3.467839796, -0.6749313601, 1.55690167)),
+    ("heston", 1): (heston, (3.226411696, -0.08157809993, 1.47089394)),
 }
 
 

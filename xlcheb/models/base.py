@@ -6,7 +6,7 @@ A model reaches an engine through the class that it derives from, which says wha
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
-from xlcheb.arrays import Floats, Rows, take_rows
+from xlcheb.arrays import Complexes, Floats, Rows, take_rows
 from xlcheb.market.curve import Curve
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
@@ -71,6 +71,23 @@ class Model:
 @dataclass(frozen=True, eq=False)
 class OneAsset(Model):
     """A model of one spot."""
+
+
+class Exponent(NamedTuple):
+    """log E[(S_T / F)^(1/2 + iu)], with F the forward, on a branch that is continuous in u."""
+
+    value: Complexes
+    by_vol: Complexes  # its derivative in what vega moves
+    by_time: Complexes
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristic(OneAsset):
+    """It offers its characteristic function, which prices its Europeans. It has a rate and a yield."""
+
+    def exponent(self, u: Floats, expiry: float) -> Exponent:
+        """Each parameter must be one number."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import expm1, exprel, log1p
 
-from xlcheb.models.base import KnownPrice, OneAsset
+from xlcheb.arrays import Floats
+from xlcheb.models.base import Characteristic, Exponent, KnownPrice
 from xlcheb.models.parameters import RATE, YIELD, Parameter
 
-_EXPONENTS = np.geomspace(0.02, 2e4, 120)  # tried in Chernoff's bound
-_RICCATI_STEPS = 200
+_EXPONENTS = np.geomspace(0.02, 2e7, 160)  # tried in Chernoff's bound
+_RICCATI_STEPS = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Heston(OneAsset):
+class Heston(Characteristic):
     """Heston's model of stochastic variance. Feller's condition need not hold."""
 
     variance: Any
@@ -45,6 +46,21 @@ class Heston(OneAsset):
         YIELD,
     )
 
+    def exponent(self, u: Floats, expiry: float) -> Exponent:
+        """level + slope · variance, in a form that divides by neither the vol of vol nor the reversion."""
+        noise, tilt = self.vol_of_vol**2, self.correlation * self.vol_of_vol
+        square, pull, inflow = u * u + 0.25, self.reversion - tilt / 2, self.reversion * self.long_variance
+        beta = pull - 1j * tilt * u
+        unspanned = noise * (1 - self.correlation**2)
+        root = np.sqrt(pull**2 + noise / 4 + unspanned * u * u - 2j * pull * tilt * u + 1e-200)
+        decay, span = np.exp(-root * expiry), -expm1(-root * expiry) / root
+        divisor = beta * span + 1 + decay
+        slope, limit = -square * span / divisor, -square / (beta + root)
+        bend = noise * limit * span / 2 + 1e-100
+        level = inflow * limit * (expiry - span * log1p(bend) / bend)
+        by_time = inflow * slope - 2 * self.variance * square * decay / divisor**2
+        return Exponent(level + slope * self.variance, 2 * math.sqrt(self.variance) * slope, by_time)
+
 
 class Variance(NamedTuple):
     """dv = (inflow − reversion · v) dt + vol_of_vol √v dZ. This form survives a change of numeraire."""
@@ -67,21 +83,16 @@ class Variance(NamedTuple):
     def mean(self, start: float, time: Any) -> Any:
         return start * np.exp(-self.reversion * time) + self.inflow * time * exprel(-self.reversion * time)
 
-    def highest(self, start: float, expiry: float, rarity: float) -> float:
-        """A level that the variance passes at any one time with a chance of at most e^−rarity.
+    def bounds(self, start: float, expiry: float, rarity: float) -> tuple[float, float]:
+        """Levels that the variance passes at any one time with a chance of at most e^−rarity each.
 
-        It is a scaled noncentral χ², for which Birgé (2001, lemma 8.1) bounds the tail.
+        It is a scaled noncentral χ², for which Birgé (2001, lemma 8.1) bounds the tails.
         """
-        time = expiry * np.linspace(0, 1, 9)
+        time = expiry * np.linspace(0, 1, 17) ** 2
         scale = self.vol_of_vol**2 * time * exprel(-self.reversion * time) / 4
         mean = self.mean(start, time)
-        return float(
-            np.max(
-                mean
-                + 2 * np.sqrt(scale * (mean + start * np.exp(-self.reversion * time)) * rarity)
-                + 2 * scale * rarity
-            )
-        )
+        spread = 2 * np.sqrt(scale * (mean + start * np.exp(-self.reversion * time)) * rarity)
+        return max(float(np.min(mean - spread)), 0.0), float(np.max(mean + spread + 2 * scale * rarity))
 
     def reach(self, start: float, expiry: float, rarity: float, side: int) -> float:
         """How far the log of a driftless spot moves to one side, by Chernoff's bound at e^−rarity."""

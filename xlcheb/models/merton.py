@@ -3,8 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+from scipy.special import expm1
+
 from xlcheb.arrays import Floats
-from xlcheb.models.base import KnownPrice, PowerDiffusion
+from xlcheb.models.base import Characteristic, Exponent, KnownPrice, PowerDiffusion
 from xlcheb.models.law import Law
 from xlcheb.models.parameters import RATE, VOL, YIELD, Parameter
 
@@ -18,7 +21,7 @@ JUMPS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Merton(PowerDiffusion):
+class Merton(PowerDiffusion, Characteristic):
     """Merton's jump diffusion. The log of a jump is normal."""
 
     vol: Any
@@ -44,3 +47,10 @@ class Merton(PowerDiffusion):
         return Law(
             self.vol, self.rate, self.dividend_yield, 0.0, self.intensity, self.jump_mean, self.jump_vol
         )
+
+    def exponent(self, u: Floats, expiry: float) -> Exponent:
+        power, square = 0.5 + 1j * u, u * u + 0.25
+        jump = expm1(power * self.jump_mean + (power * self.jump_vol) ** 2 / 2)
+        compensation = power * np.expm1(self.jump_mean + self.jump_vol**2 / 2)
+        yearly = self.intensity * (jump - compensation) - self.vol**2 * square / 2
+        return Exponent(expiry * yearly, -self.vol * expiry * square + 0j, yearly)

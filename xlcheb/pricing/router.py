@@ -10,12 +10,14 @@ import numpy as np
 from xlcheb.contracts.vanilla import Vanilla
 from xlcheb.engines.accuracy import broken_promise, promise
 from xlcheb.engines.analytic.closed_form import AT_EXPIRY, BLACK
+from xlcheb.engines.analytic.fourier import FOURIER
 from xlcheb.engines.analytic.zero_vol import ZERO_VOL
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.grid.baskets import BASKETS
 from xlcheb.engines.grid.plain import PLAIN
 from xlcheb.engines.grid.swing import SWINGS
-from xlcheb.engines.heston.vanilla import HESTON, HESTON_BOUNDARY
+from xlcheb.engines.heston.boundary import HESTON_BOUNDARY
+from xlcheb.engines.heston.vanilla import HESTON
 from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.barriers import BARRIERS
 from xlcheb.engines.piecewise.boundary import BOUNDARY
@@ -32,7 +34,7 @@ from xlcheb.reading.words import listed
 from xlcheb.threads import in_parallel
 
 ENGINES: tuple[Engine, ...] = (
-    *(AT_EXPIRY, BLACK, ZERO_VOL, TABLES, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
+    *(AT_EXPIRY, BLACK, ZERO_VOL, FOURIER, TABLES, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
     *(PAYOFFS, BARRIERS, SWINGS, BASKETS, EXPOSURES, CREDIT_LOSSES),
 )
 _BLOCK = 32_768

@@ -2,47 +2,59 @@
 
 The log spot moves the same from every level, so by Parseval's identity a step acts on each frequency ω alone:
 
-    Γ = (modes at the nodes) · (for each ω, a small matrix over the variance) · (transforms of the T_j)
+    Γ = (modes at the nodes) · (for each ω, a small matrix over the variance) · (values at the nodes to modes)
 
-The middle factor is exp(Δ L_ω), with L_ω the generator at that frequency. It holds neither rate nor yield.
+The outer factors are FFTs. The middle one is exp(Δ L_ω), with L_ω the generator at that frequency. It holds
+neither rate nor yield, nor where the grid lies in the log spot.
 """
 
-from functools import lru_cache
-from typing import Any, NamedTuple
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
-from scipy.linalg import expm
 from scipy.special import roots_jacobi
 
 from xlcheb import cache
-from xlcheb.arrays import Floats
-from xlcheb.chebyshev.basis import transform_at_zeros, zeros
+from xlcheb.arrays import Complexes, Floats
+from xlcheb.chebyshev.basis import transform_at_zeros
 from xlcheb.models.heston import Variance
-from xlcheb.moments import fejer
 
-_OVERSAMPLING = 1.3  # of the log spot's nodes over the highest frequency
-_FADING = 8  # the variance's noise fades as 1 − (v / highest)^8, so that no path leaves the grid
+_CROWDING = 0.12  # the share of the way around the focus within which nodes are even
+_FADING = 16  # a drift that leads off the grid fades as 1 − z^16
 _LEAST_SHAPE = 1e-4
+_TICKS = 4096  # uneven dates are rounded to so many in all, on the variance's clock
+_PADE_STEPS = 256  # at least so many in all
+_BLOCK = 64  # frequencies whose matrices fit the processor's cache
 
 
 class HestonGrid(NamedTuple):
     width: float  # of the log spot's interval
     modes: int
-    knee: float  # the variance's nodes are even below this and geometric above
+    lowest: float
     highest: float
+    knee: float  # the variance's nodes are even below this and geometric above
+    focus: float  # they crowd around this share of the way from the lowest to the highest
     variances: int
 
     def frequencies(self) -> Floats:
         return 2 * np.pi * np.arange(self.modes) / self.width
 
     def variance_at(self, z: Floats) -> Floats:
-        return self.knee * np.expm1(self._span() * (z + 1) / 2)
+        share = self.focus + _CROWDING * np.sinh(self._angle(z))
+        return self.lowest + (self.lowest + self.knee) * np.expm1(self._span() * share)
+
+    def place_of(self, variance: Floats) -> Floats:
+        share = np.log1p((variance - self.lowest) / (self.lowest + self.knee)) / self._span()
+        first, last = self._angle(np.array([-1.0, 1.0]))
+        return 2 * (np.arcsinh((share - self.focus) / _CROWDING) - first) / (last - first) - 1
 
     def stretch_at(self, z: Floats) -> Floats:
         """dv/dz."""
-        return self._span() * (self.variance_at(z) + self.knee) / 2
+        first, last = self._angle(np.array([-1.0, 1.0]))
+        crowding = _CROWDING * np.cosh(self._angle(z)) * (last - first) / 2
+        return self._span() * (self.variance_at(z) + self.knee) * crowding
 
     def reading(self, z: Floats) -> tuple[Floats, Floats]:
         """The matrices from values at the nodes to values, and derivatives in v, at these points."""
@@ -50,22 +62,22 @@ class HestonGrid(NamedTuple):
         slopes = chebyshev.chebvander(z, self.variances - 2) @ chebyshev.chebder(transform)
         return chebyshev.chebvander(z, self.variances - 1) @ transform, slopes / self.stretch_at(z)[:, None]
 
-    def variance_weights(self, variance: float) -> Floats:
-        """`reading` at one variance, as two rows."""
-        return np.concatenate(self.reading(np.array([2 * np.log1p(variance / self.knee) / self._span() - 1])))
+    def _angle(self, z: Floats) -> Floats:
+        first, last = math.asinh(-self.focus / _CROWDING), math.asinh((1 - self.focus) / _CROWDING)
+        return first + (last - first) * (z + 1) / 2
 
     def _span(self) -> float:
-        return float(np.log1p(self.highest / self.knee))
+        return math.log((self.highest + self.knee) / (self.lowest + self.knee))
 
 
-def generators(law: Variance, grid: HestonGrid) -> NDArray[Any]:
-    """L_ω for each frequency, on values at the nodes.
+def generator(law: Variance, grid: HestonGrid) -> Floats:
+    """A, B and C of L_ω = A + iω B + (iω)² C, on values at the nodes.
 
     Galerkin's form, weighted by the v^(shape − 1) with which the variance piles up at zero, cannot amplify.
-    Collocation does at high frequencies where Feller's condition fails.
+    Collocation does at high frequencies where Feller's condition fails. The grid's other ends reflect.
     """
     noise = law.vol_of_vol**2 / 2
-    shape = max(law.shape(), _LEAST_SHAPE)
+    shape = 1.0 if grid.lowest else max(law.shape(), _LEAST_SHAPE)
     z, weights = roots_jacobi(2 * grid.variances, 0.0, shape - 1)
     v, (value, slope) = grid.variance_at(z), grid.reading(z)
     weights = weights * grid.stretch_at(z) * (v / (1 + z)) ** (shape - 1)
@@ -74,36 +86,50 @@ def generators(law: Variance, grid: HestonGrid) -> NDArray[Any]:
     def form(test: Floats, factor: Floats, trial: Floats) -> Floats:
         return projection @ (test.T * (weights * factor) @ trial)
 
-    fade, omega = 1 - (v / grid.highest) ** _FADING, grid.frequencies()[:, None, None]
     drift = law.inflow - shape * noise - law.reversion * v
-    own = form(value, drift * fade if drift[-1] > 0 else drift, slope) - form(
-        slope, noise * v * fade**2, slope
-    )
-    crossed = form(value, law.correlation * law.vol_of_vol * v * fade, slope)
-    return own + 1j * omega * crossed - (omega**2 + 1j * omega) / 2 * form(value, v, value)
+    leaves = np.where(z > 0, drift[-1] > 0, drift[0] < 0 < grid.lowest)
+    own = form(value, drift * (1 - leaves * z**_FADING), slope) - form(slope, noise * v, slope)
+    half = form(value, v / 2, value)
+    return np.array([own, form(value, law.correlation * law.vol_of_vol * v, slope) - half, half])
 
 
-def variance_moments(law: Variance, grid: HestonGrid, step: float) -> NDArray[Any]:
-    """The middle factor."""
+def variance_moments(law: Variance, grid: HestonGrid, step: float, halvings: int) -> Complexes:
+    """The middle factor, by squaring Padé's (1, 2) approximant, which damps whatever is too stiff for it."""
 
     def compute() -> Floats:
-        return np.ascontiguousarray(expm(step * generators(law, grid))).view(np.float64)
+        own, first, second = generator(law, grid) * step / 2**halvings
+        found, one = np.empty((grid.modes, *own.shape), complex), np.eye(len(own))
+        for start in range(0, grid.modes, _BLOCK):
+            omega = grid.frequencies()[start : start + _BLOCK, None, None]
+            z = own - omega**2 * second + 1j * omega * first
+            power = np.linalg.solve(one + z @ (z / 6 - one * (2 / 3)), one + z / 3)
+            found[start : start + _BLOCK] = np.linalg.matrix_power(power, 2**halvings)
+        return found.view(np.float64)
 
-    return cache.fetch("heston", (tuple(law), tuple(grid), step, _FADING, _LEAST_SHAPE), compute).view(
-        np.complex128
-    )
+    return cache.fetch("heston", (tuple(law), tuple(grid), step, halvings), compute).view(np.complex128)
 
 
-@lru_cache(maxsize=4)
-def spot_factors(modes: int) -> tuple[Floats, Floats, Floats]:
-    """The log spot's nodes on [−1, 1], the matrix from values there to modes, and the one back.
+class Moments:
+    """The middle factor for each of some steps, as a product of those for 1, 2, 4, … ticks."""
 
-    Rows of modes alternate between real and imaginary parts. The transform is Fejér's quadrature.
-    """
-    count = int(_OVERSAMPLING * np.pi * modes) + 8
-    z, weights = zeros(count), fejer.rule(count)[1]
-    angles = np.pi * np.arange(modes)[:, None] * z
-    parts = np.stack([np.cos(angles), -np.sin(angles)], axis=1).reshape(2 * modes, count)
-    back = 2 * parts.T
-    back[:, 0] /= 2
-    return z, parts * weights / 2, np.ascontiguousarray(back)
+    def __init__(self, law: Variance, grid: HestonGrid, steps: Sequence[float]) -> None:
+        tick, self._counts = ticks(steps)
+        halvings = max(math.ceil(math.log2(_PADE_STEPS / sum(self._counts))), 0)
+        self._powers = [variance_moments(law, grid, tick, halvings)]
+        while len(self._powers) < max(self._counts).bit_length():
+            self._powers.append(self._powers[-1] @ self._powers[-1])
+
+    def expect(self, step: int, modes: Complexes) -> Complexes:
+        """Over the step of that number. `modes` is [frequency, variance node]."""
+        for bit, power in enumerate(self._powers):
+            if self._counts[step] >> bit & 1:
+                modes = (power @ modes[..., None])[..., 0]
+        return modes
+
+
+def ticks(steps: Sequence[float]) -> tuple[float, list[int]]:
+    """A length of time, and how many of it each step takes."""
+    tick, counts = min(steps), np.array(steps) / min(steps)
+    if counts.sum() > _TICKS or np.abs(counts - counts.round()).max() > 1e-6:
+        tick = sum(steps) / _TICKS
+    return float(f"{tick:.12g}"), np.diff(np.round(np.cumsum([0, *steps]) / tick)).astype(int).tolist()

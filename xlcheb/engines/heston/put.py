@@ -1,99 +1,207 @@
-"""A put with strike 1 under Heston, on the one loop."""
+"""One stage of a put with strike 1 under Heston, on the one loop: from a horizon back to today."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import fft
 from scipy.special import ndtr
 
-from xlcheb.arrays import Floats
-from xlcheb.engines.heston.moments import HestonGrid, spot_factors
+from xlcheb.arrays import Bools, Complexes, Floats
+from xlcheb.chebyshev.basis import transform_at_zeros, zeros
+from xlcheb.engines.heston.layout import FADE, Layout, PutTerms
+from xlcheb.engines.heston.moments import Moments, generator
 from xlcheb.engines.stepping import with_carry
 from xlcheb.induction.loop import induct
 
-Modes = NDArray[Any]  # complex, [frequency, variance node]
-
-FADE = 36.0  # in units of 1 / highest frequency: the value fades to 0 over this much at each end of the grid
+_OVERSAMPLING = 3  # nodes in the log spot for each mode
+_NARROW = 1.0  # a grid of less width holds the value less 1 − S, which is small near the boundary
+_LAYER = 3.5  # deviations of a step, within which the steps show beside the boundary
 
 
 class _State(NamedTuple):
-    date: int  # counted from expiry
-    modes: Modes
-    continuations: tuple[Modes, ...]
+    date: int  # counted from the horizon
+    modes: Complexes  # [frequency, variance node]
+    continuations: tuple[Complexes, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class HestonPut:
-    grid: HestonGrid
+class Stage:
+    """It starts from the payoff, or from what a coarser stage has found at its horizon."""
+
+    terms: PutTerms
+    layout: Layout
+    moments: Moments
     centre: float  # of the log spot's interval
-    rate: float
-    dividend_yield: float
-    steps: Sequence[float]  # from expiry back to today, with an exercise date between each two
-    american: bool
-    moments: Callable[[float], NDArray[Any]]  # the middle factor of Γ for a step
-
-    def solve(self) -> tuple[Modes, ...]:
-        """The continuation value after each step."""
-        return induct(self, _State(0, self._payoff_modes(), ()), _unfinished, _expect, _decide).continuations
+    coarser: "Stage | None" = None
 
     @cached_property
-    def states(self) -> Floats:
-        return self.centre + self.grid.width / 2 * spot_factors(self.grid.modes)[0]
+    def continuations(self) -> tuple[Complexes, ...]:
+        """After each step."""
+        start = self._handed_over(self.coarser) if self.coarser else self._payoff()
+        return induct(self, _State(0, start, ()), _unfinished, _expect, _decide).continuations
+
+    def today(self, x: Floats) -> Floats:
+        """Rows of the continuation value, two derivatives in x, one in the variance and one in time."""
+        terms, grid, modes = self.terms, self.layout.grid, self.continuations[-1]
+        wave = 1j * grid.frequencies()
+        at, by_variance = np.concatenate(grid.reading(grid.place_of(np.array([terms.variance]))))
+        value, spots = modes @ at, np.exp(x)
+        if terms.exercise.american:  # the pricing equation would take a small difference of large terms
+            later = 4 * self.continuations[-2] - self.continuations[-3]
+            decay, owed = (later @ at - 3 * value) / (2 * self.steps[-1]), 0 * x
+        else:
+            own, first, second = at @ generator(terms.law, grid) @ modes.T
+            drift = (terms.rate - terms.dividend_yield) * value + first
+            decay, owed = terms.rate * value - own - wave * drift - wave**2 * second, 0 * x
+        series = np.array([value, wave * value, wave**2 * value, modes @ by_variance, decay])
+        if self.is_net and not terms.exercise.american:
+            owed = terms.rate - terms.dividend_yield * spots
+        return self._summed(series, x) + self.is_net * np.array([1 - spots, -spots, -spots, 0 * x, owed])
+
+    def held(self, step: int, x: Floats, variances: Floats) -> Floats:
+        """The continuation value less 1 − S after that step, as [x, variance]."""
+        grid = self.layout.grid
+        at = grid.reading(grid.place_of(variances).clip(-1, 1))[0]
+        found = (self._waves(x) @ self.continuations[step]).real @ at.T
+        return found if self.is_net else found + np.expm1(x)[:, None]
+
+    def is_near_boundary(self, x: Floats) -> Bools:
+        """Whether exercise begins within a step's reach, or a few nodes, of each x and today's variance."""
+        terms, grid = self.terms, self.layout.grid
+        time = max(self.steps[-3:])
+        reach = max(_LAYER * terms.deviation(time), FADE / 2 / grid.frequencies()[-1])
+        place = grid.place_of(np.array([terms.variance, *terms.law.bounds(terms.variance, time, _LAYER)]))
+        nodes = 2.5 * np.pi / grid.variances
+        places = np.linspace(min(place[1], place[0] - nodes), max(place[2], place[0] + nodes), 5).clip(-1, 1)
+        step = -1 if terms.exercise.american else -2
+        held = self._at_nodes(self.continuations[step] @ grid.reading(places)[0].T)
+        stops = (held < self._gain) & (self._carry > 0) & (self._fade > 0.999)
+        some, every = stops.any(axis=1), stops.all(axis=1)
+        windows = np.abs(self._states - x[:, None]) < reach
+        return (windows @ some) & (windows @ ~every)
 
     @cached_property
-    def gain(self) -> Floats:
-        return -np.expm1(np.minimum(self.states, 50.0))[:, None]
+    def steps(self) -> list[float]:
+        return self.layout.steps
 
-    @cached_property
-    def carry(self) -> Floats:
-        return np.maximum(self.rate - self.dividend_yield * (1 - self.gain), 0.0) * (self.gain > 0)
+    @property
+    def is_net(self) -> bool:
+        return self.coarser is not None and self.layout.grid.width < _NARROW
 
-    @cached_property
-    def damping(self) -> Floats:
-        """A filter on the highest frequencies. Without it a kink rings across the whole grid."""
-        return np.exp(-18 * np.linspace(0, 1, self.grid.modes) ** 8)
+    def faded(self, x: Floats) -> Floats:
+        grid = self.layout.grid
+        return ndtr(11 * (grid.width / 2 - np.abs(x - self.centre)) * grid.frequencies()[-1] / FADE - 5.5)
 
-    def fade(self, x: Floats) -> Floats:
-        reach = FADE / self.grid.frequencies()[-1]
-        return ndtr(10 * (self.grid.width / 2 - np.abs(x - self.centre)) / reach - 5)
+    def stepped(self, step: int, modes: Complexes) -> Complexes:
+        """Γ c, discounted."""
+        terms, length = self.terms, self.steps[step]
+        growth = 1j * self.layout.grid.frequencies() * (terms.rate - terms.dividend_yield) - terms.rate
+        modes = self.moments.expect(step, modes) * np.exp(growth * length)[:, None]
+        if self.is_net:
+            cash, share = self._cash_and_share
+            modes += (
+                math.expm1(-terms.rate * length) * cash - math.expm1(-terms.dividend_yield * length) * share
+            )
+        return modes
 
-    def at_nodes(self, modes: Modes) -> Floats:
-        return spot_factors(self.grid.modes)[2] @ np.stack([modes.real, modes.imag], 1).reshape(
-            -1, modes.shape[1]
-        )
+    def decided(self, step: int, continuation: Complexes) -> Complexes:
+        """The value on the date between that step and the next."""
+        after = self.steps[step] + self.layout.waits[step]
+        premium = self._premium(self._at_nodes(continuation @ self._finer[1]), after, step + 1)
+        return continuation + self._to_modes(premium @ self._finer[2])
 
-    def _payoff_modes(self) -> Modes:
+    def _premium(self, held: Floats, after: float, step: int) -> Floats:
+        """What exercise adds on a date, with the carry for the dates that the next step leaves out."""
+        premium = np.maximum(self._gain - held, 0.0) * (self._states < 0)[:, None]
+        return with_carry(premium, self._carry, after, self.steps[step] - self.layout.waits[step])
+
+    def _payoff(self) -> Complexes:
         """By the trapezoidal rule on a grid so fine that the kink costs nothing."""
-        count, width = 128 * self.grid.modes, self.grid.width
-        x = self.centre + width * np.fft.fftfreq(count)
-        modes = np.fft.rfft(-np.expm1(np.minimum(x, 0.0)) * self.fade(x))[: self.grid.modes] / count
-        return np.repeat(modes[:, None], self.grid.variances, axis=1)
+        grid = self.layout.grid
+        x = self.centre + grid.width * fft.fftfreq(fft.next_fast_len(64 * grid.modes, True))
+        spots = np.exp(np.minimum(x, 0.0))
+        carry = np.maximum(self.terms.rate - self.terms.dividend_yield * spots, 0.0) * (x < 0)
+        payoff = 1 - spots + carry * (self.steps[0] - self.layout.waits[0]) / 2
+        return np.repeat(self._to_modes(payoff * self.faded(x))[:, None], grid.variances, axis=1)
+
+    def _handed_over(self, coarser: "Stage") -> Complexes:
+        step = int(np.argmin(np.abs(coarser.layout.times[1:] - self.layout.times[0])))
+        held = coarser.held(step, self._states, self._finer[0])
+        held = held * self._fade + self._gain
+        after = coarser.steps[step] + coarser.layout.waits[step]
+        return self._to_modes((held + self._premium(held, after, 0)) @ self._finer[2])
+
+    @cached_property
+    def _states(self) -> Floats:
+        grid = self.layout.grid
+        return self.centre + grid.width * fft.fftfreq(fft.next_fast_len(_OVERSAMPLING * grid.modes, True))
+
+    @cached_property
+    def _finer(self) -> tuple[Floats, Floats, Floats]:
+        """Variances at which exercise is decided, the matrix from the nodes to them, and the one back.
+
+        At the nodes alone, an oblique boundary would become a staircase, with a spike of gamma at each step.
+        """
+        grid, count = self.layout.grid, self.layout.grid.variances
+        z = zeros(3 * count // 2)
+        back = transform_at_zeros(len(z))[:, :count] @ np.linalg.inv(transform_at_zeros(count))
+        return grid.variance_at(z), grid.reading(z)[0].T, back
+
+    @cached_property
+    def _fade(self) -> Floats:
+        return self.faded(self._states)[:, None]
+
+    @cached_property
+    def _gain(self) -> Floats:
+        return -np.expm1(np.minimum(self._states, 50.0))[:, None] * self._fade * (not self.is_net)
+
+    @cached_property
+    def _carry(self) -> Floats:
+        x = self._states[:, None]
+        carry = self.terms.rate - self.terms.dividend_yield * np.exp(np.minimum(x, 0.0))
+        return np.maximum(carry, 0.0) * (x < 0) * self._fade
+
+    @cached_property
+    def _cash_and_share(self) -> tuple[Complexes, Complexes]:
+        return self._to_modes(self._fade), self._to_modes(self._fade * np.exp(self._states)[:, None])
+
+    @cached_property
+    def _filter(self) -> Floats:
+        """On the highest frequencies. Without it a kink rings across the whole grid."""
+        return np.exp(-18 * np.linspace(0, 1, self.layout.grid.modes) ** 8)
+
+    def _at_nodes(self, modes: Complexes) -> Floats:
+        return fft.irfft(modes * self._filter[:, None], len(self._states), axis=0, norm="forward")
+
+    def _to_modes(self, values: Floats) -> Complexes:
+        return fft.rfft(values, axis=0, norm="forward")[: self.layout.grid.modes]
+
+    def _waves(self, x: Floats) -> Complexes:
+        """[x, frequency]. Powers of the first wave cost far less than exponentials."""
+        grid = self.layout.grid
+        waves = np.repeat(np.exp(2j * np.pi * (x[:, None] - self.centre) / grid.width), grid.modes, axis=1)
+        waves[:, 0] = 2.0
+        waves = np.cumprod(waves, axis=1) * self._filter
+        waves[:, 0] = 1.0
+        return waves
+
+    def _summed(self, series: Complexes, x: Floats) -> Floats:
+        """Each x by itself, so that not even its rounding depends on the others."""
+        return np.array([(series @ self._waves(each)[0]).real for each in x[:, None]]).T
 
 
-def _unfinished(put: HestonPut, state: _State) -> bool:
-    return state.date < len(put.steps)
+def _unfinished(stage: Stage, state: _State) -> bool:
+    return state.date < len(stage.steps)
 
 
-def _expect(put: HestonPut, state: _State) -> Modes:
-    step = put.steps[state.date]
-    drifted = np.exp(1j * put.grid.frequencies() * (put.rate - put.dividend_yield) * step)
-    return (put.moments(step) @ state.modes[..., None])[..., 0] * (math.exp(-put.rate * step) * drifted)[
-        :, None
-    ]
+def _expect(stage: Stage, state: _State) -> Complexes:
+    return stage.stepped(state.date, state.modes)
 
 
-def _decide(put: HestonPut, state: _State, continuation: Modes) -> _State:
+def _decide(stage: Stage, state: _State, continuation: Complexes) -> _State:
     date, kept = state.date + 1, (*state.continuations, continuation)
-    if date == len(put.steps):
-        return _State(date, continuation, kept)
-    held = put.at_nodes(continuation * put.damping[:, None])
-    fade = put.fade(put.states)[:, None]
-    premium = np.maximum(put.gain * fade - held, 0.0) * (put.gain > 0)
-    if put.american:
-        premium = with_carry(premium, put.carry * fade, put.steps[date - 1], put.steps[date])
-    parts = spot_factors(put.grid.modes)[1] @ premium
-    return _State(date, continuation + parts[::2] + 1j * parts[1::2], kept)
+    is_today = date == len(stage.steps)
+    return _State(date, continuation if is_today else stage.decided(state.date, continuation), kept)

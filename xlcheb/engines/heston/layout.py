@@ -1,0 +1,131 @@
+"""The dates and the grid of one stage of an induction under Heston."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xlcheb.arrays import Floats
+from xlcheb.contracts.exercise import Exercise
+from xlcheb.engines.heston.moments import HestonGrid, ticks
+from xlcheb.market.limits import SAME_TIME
+from xlcheb.models import Model
+from xlcheb.models.heston import Variance
+
+FADE = 36.0  # in units of 1 / highest frequency: the value fades to 0 over this much at each end of the grid
+_FIRST_STEPS = 16
+_RARITY = 11.5  # e^−11.5 = 1e-5 bounds the chance of leaving the grid, which is some 20 times less
+_RESOLUTION = 7.0  # the highest frequency, times a step's deviation
+_PILED_UP = 1 / 16
+_LEAST_VARIANCE = 1e-4
+_MOST_BYTES = 500e6  # of one stage's Γ and values. The deeper stages together take less than the first two.
+
+
+class TooLargeError(ArithmeticError):
+    """The grid would not fit into memory."""
+
+
+@dataclass(frozen=True)
+class PutTerms:
+    """A put with strike 1. A call has been turned into one."""
+
+    law: Variance
+    variance: float
+    rate: float
+    dividend_yield: float
+    expiry: float
+    exercise: Exercise
+    is_call: bool
+
+    def deviation(self, horizon: float) -> float:
+        """Of the log spot by then, roughly."""
+        mean = float(np.mean(self.law.mean(self.variance, horizon * np.linspace(0.05, 0.95, 10))))
+        return math.sqrt(max(mean, _LEAST_VARIANCE) * horizon)
+
+
+def put_terms(model: Model, expiry: float, exercise: Exercise, is_call: bool) -> PutTerms:
+    variance, reversion, long_variance, *noise, rate, dividend_yield = map(float, model.values().values())
+    law = Variance(reversion * long_variance, reversion, *noise)
+    if is_call:
+        law, rate, dividend_yield = law.in_shares(), dividend_yield, rate
+    return PutTerms(law, variance, rate, dividend_yield, expiry, exercise, is_call)
+
+
+class Layout(NamedTuple):
+    """It serves log spots within half a `tile` of any multiple of that."""
+
+    grid: HestonGrid
+    tile: float
+    offset: float  # of the grid's centre from the tile's
+    times: Floats  # falling from the horizon to today
+    waits: Floats  # for each step, the mean gap between its exercise dates; 0 for an American
+
+    @property
+    def steps(self) -> list[float]:
+        return (-np.diff(self.times)).tolist()
+
+
+def layout(terms: PutTerms, horizon: float, level: int) -> Layout:
+    """Each level has twice the steps of the last, and more nodes on both axes."""
+    law, is_first = terms.law, horizon == terms.expiry
+    count = _FIRST_STEPS * 2**level if is_first else _FIRST_STEPS * 2 ** ((level + 1) // 2)
+    times, waits = _dates(terms, horizon, count)
+    steps, deviation = -np.diff(times), _rounded_up(terms.deviation(horizon))
+    typical = _rounded_up(deviation**2 / horizon)
+    lowest, highest = _variances(terms, horizon, typical)
+
+    frequency = _RESOLUTION * math.sqrt(count) / deviation
+    if not lowest and law.vol_of_vol * horizon > deviation:  # at zero variance bends stay sharp
+        frequency *= max(law.shape(), _PILED_UP) ** -0.25
+    start = _rounded_up(terms.variance + _LEAST_VARIANCE)
+    below, above = (law.reach(start, horizon, _RARITY, side) for side in (-1, 1))
+    if terms.rate >= 0 and below > 2:
+        # Exercise before the grid's end loses only time value, which is less than the spot there.
+        early = law.in_shares().reach(start, horizon, _RARITY, 1)
+        below = min(below, early + law.reach(highest / 4, steps.max(), _RARITY / 3, -1))
+    growth = (terms.rate - terms.dividend_yield) * horizon
+    below, above = below + max(-growth, 0.0), above + max(growth, 0.0)
+    tile = _rounded_up(max(4 * deviation, (below + above) / 4))
+    width = _rounded_up(below + above + tile + 2 * FADE / frequency)
+
+    modes, variances = width * frequency / (2 * math.pi), 20 + 6 * level
+    matrices = max(ticks(steps.tolist())[1]).bit_length() + 2
+    if not 16 * modes * variances * (variances * matrices + 2 * len(steps)) < _MOST_BYTES:
+        raise TooLargeError
+    knee, usual = typical / 4, float(law.mean(terms.variance, horizon / 8))
+    focus = round(
+        32 * math.log((usual + knee) / (lowest + knee)) / math.log((highest + knee) / (lowest + knee))
+    )
+    grid = HestonGrid(width, math.ceil(modes), lowest, highest, knee, focus / 32, variances)
+    return Layout(grid, tile, (above - below) / 2, times, waits)
+
+
+def _dates(terms: PutTerms, horizon: float, count: int) -> tuple[Floats, Floats]:
+    """About `count` steps, shorter next to expiry. Where exercise dates are denser, a step spans several."""
+    first = [0.25, 0.25, 0.5] if horizon == terms.expiry else [1.0]
+    shares = [*first, *[1.0] * (count - 1)]
+    if terms.exercise.american:
+        return horizon * (1 - np.cumsum([0.0, *shares]) / count), np.zeros(len(shares))
+    margin = min(SAME_TIME, horizon / 4)
+    between = [time for time in terms.exercise.before(terms.expiry) if margin < time < horizon - margin]
+    dates, kept = np.array([horizon, *sorted(between, reverse=True), 0.0]), [0]
+    while kept[-1] < len(dates) - 1:
+        length = horizon / count * shares[min(len(kept) - 1, len(first))] * (1 + 1e-9)
+        within = int(np.searchsorted(-dates[:-1], length - dates[kept[-1]], "right")) - 1
+        kept.append(max(within, kept[-1] + 1))
+    return dates[kept], np.add.reduceat(np.diff(dates) ** 2, kept[:-1]) / -np.diff(dates[kept])
+
+
+def _variances(terms: PutTerms, horizon: float, typical: float) -> tuple[float, float]:
+    """With room around the variance's mean path, where the drift must not fade."""
+    lowest, highest = terms.law.bounds(terms.variance, horizon, _RARITY)
+    room = abs(float(terms.law.mean(terms.variance, horizon)) - terms.variance) + 1e-3 * typical
+    unit = 2.0 ** math.floor(math.log2((highest - lowest + 2 * room) / 8))
+    lowest, highest = unit * math.floor((lowest - room) / unit), unit * math.ceil((highest + room) / unit)
+    return lowest if lowest > highest / 50 else 0.0, highest
+
+
+def _rounded_up(size: float) -> float:
+    """To a ladder of steps of 9%, so that inputs can tick without a new Γ."""
+    return 2 ** (math.ceil(8 * math.log2(size)) / 8) if size < math.inf else size
