@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
-from xlcheb.arrays import Bools, Complexes, Floats
+from xlcheb.arrays import Bools, Complexes, Floats, Ints
 from xlcheb.chebyshev.basis import transform_at_zeros, zeros
 from xlcheb.engines.heston.layout import FADE, Layout, PutTerms
 from xlcheb.engines.heston.moments import Moments, generator
@@ -55,10 +55,9 @@ class Stage:
         else:
             own, first, second = at @ generator(terms.law, grid) @ modes.T
             drift = (terms.rate - terms.dividend_yield) * value + first
-            decay, owed = terms.rate * value - own - wave * drift - wave**2 * second, 0 * x
-        series = np.array([value, wave * value, wave**2 * value, modes @ by_variance, decay])
-        if self.is_net and not terms.exercise.american:
+            decay = terms.rate * value - own - wave * drift - wave**2 * second
             owed = terms.rate - terms.dividend_yield * spots
+        series = np.array([value, wave * value, wave**2 * value, modes @ by_variance, decay])
         return self._summed(series, x) + self.is_net * np.array([1 - spots, -spots, -spots, 0 * x, owed])
 
     def held(self, step: int, x: Floats, variances: Floats) -> Floats:
@@ -110,13 +109,15 @@ class Stage:
     def decided(self, step: int, continuation: Complexes) -> Complexes:
         """The value on the date between that step and the next."""
         after = self.steps[step] + self.layout.waits[step]
-        premium = self._premium(self._at_nodes(continuation @ self._finer[1]), after, step + 1)
-        return continuation + self._to_modes(premium @ self._finer[2])
+        held = self._at_nodes(continuation)[self._in_the_money] @ self._finer[1]
+        return continuation + self._premium(held, after, step + 1)
 
-    def _premium(self, held: Floats, after: float, step: int) -> Floats:
+    def _premium(self, held: Floats, after: float, step: int) -> Complexes:
         """What exercise adds on a date, with the carry for the dates that the next step leaves out."""
-        premium = np.maximum(self._gain - held, 0.0) * (self._states < 0)[:, None]
-        return with_carry(premium, self._carry, after, self.steps[step] - self.layout.waits[step])
+        rows, found = self._in_the_money, np.zeros((len(self._states), self.layout.grid.variances))
+        premium, before = np.maximum(self._gain[rows] - held, 0.0), self.steps[step] - self.layout.waits[step]
+        found[rows] = with_carry(premium, self._carry[rows], after, before) @ self._finer[2]
+        return self._to_modes(found)
 
     def _payoff(self) -> Complexes:
         """By the trapezoidal rule on a grid so fine that the kink costs nothing."""
@@ -132,12 +133,16 @@ class Stage:
         held = coarser.held(step, self._states, self._finer[0])
         held = held * self._fade + self._gain
         after = coarser.steps[step] + coarser.layout.waits[step]
-        return self._to_modes((held + self._premium(held, after, 0)) @ self._finer[2])
+        return self._to_modes(held @ self._finer[2]) + self._premium(held[self._in_the_money], after, 0)
 
     @cached_property
     def _states(self) -> Floats:
         grid = self.layout.grid
         return self.centre + grid.width * fft.fftfreq(fft.next_fast_len(_OVERSAMPLING * grid.modes, True))
+
+    @cached_property
+    def _in_the_money(self) -> Ints:
+        return np.flatnonzero(self._states < 0)
 
     @cached_property
     def _finer(self) -> tuple[Floats, Floats, Floats]:
