@@ -20,7 +20,7 @@ from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import DAY, POINT
 from xlcheb.engines.options import Options
 from xlcheb.engines.valuation import Valuation
-from xlcheb.models.base import Characteristic, Model
+from xlcheb.models.base import Characteristic, Model, PowerDiffusion
 
 _PROMISE = 1e-6  # of the strike
 _METHOD = "A Fourier integral of the characteristic function, since the option is never exercised early."
@@ -63,6 +63,9 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
     error = cash * (errors[0] + BLUR / 2 * np.minimum(forward, 1.0))
     found.put(price=price, error=error, method=_METHOD)
     found.declined = ~(error <= min(np.min(promise(options, False)), _PROMISE) * strike)
+    if isinstance(options.model, PowerDiffusion):  # an induction may find a Greek that the integral cannot
+        for name, (value, doubt) in greeks.items():
+            found.declined |= ~(doubt <= greek_promise(name, value, strike))
     for name, (value, doubt) in greeks.items():
         if name in found:
             found.values[name][:], allowed = value, greek_promise(name, value, strike)

@@ -47,7 +47,11 @@ class Stage:
         """Rows of the continuation value, two derivatives in x, one in the variance and one in time."""
         terms, grid, modes = self.terms, self.layout.grid, self.continuations[-1]
         wave = 1j * grid.frequencies()
-        at, by_variance = np.concatenate(grid.reading(grid.place_of(np.array([terms.variance]))))
+        transform = transform_at_zeros(grid.variances)
+        smoothing = transform * _filter(grid.variances, 8) @ np.linalg.inv(transform)
+        at, by_variance = (
+            np.concatenate(grid.reading(grid.place_of(np.array([terms.variance])))) @ smoothing.T
+        )
         value, spots = modes @ at, np.exp(x)
         if terms.exercise.american:  # the pricing equation would take a small difference of large terms
             later = 4 * self.continuations[-2] - self.continuations[-3]
@@ -174,12 +178,11 @@ class Stage:
         return self._to_modes(self._fade), self._to_modes(self._fade * np.exp(self._states)[:, None])
 
     @cached_property
-    def _filter(self) -> Floats:
-        """On the highest frequencies. Without it a kink rings across the whole grid."""
-        return np.exp(-18 * np.linspace(0, 1, self.layout.grid.modes) ** 8)
+    def _damping(self) -> Floats:
+        return _filter(self.layout.grid.modes, 18)
 
     def _at_nodes(self, modes: Complexes) -> Floats:
-        return fft.irfft(modes * self._filter[:, None], len(self._states), axis=0, norm="forward")
+        return fft.irfft(modes * self._damping[:, None], len(self._states), axis=0, norm="forward")
 
     def _to_modes(self, values: Floats) -> Complexes:
         return fft.rfft(values, axis=0, norm="forward")[: self.layout.grid.modes]
@@ -189,13 +192,18 @@ class Stage:
         grid = self.layout.grid
         waves = np.repeat(np.exp(2j * np.pi * (x[:, None] - self.centre) / grid.width), grid.modes, axis=1)
         waves[:, 0] = 2.0
-        waves = np.cumprod(waves, axis=1) * self._filter
+        waves = np.cumprod(waves, axis=1) * self._damping
         waves[:, 0] = 1.0
         return waves
 
     def _summed(self, series: Complexes, x: Floats) -> Floats:
         """Each x by itself, so that not even its rounding depends on the others."""
         return np.array([(series @ self._waves(each)[0]).real for each in x[:, None]]).T
+
+
+def _filter(terms: int, strength: float) -> Floats:
+    """On a series' highest terms. Without it a kink rings across the whole grid."""
+    return np.exp(-strength * np.linspace(0, 1, terms) ** 8)
 
 
 def _unfinished(stage: Stage, state: _State) -> bool:
