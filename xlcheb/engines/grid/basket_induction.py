@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from xlcheb.arrays import Bools, Floats
 from xlcheb.chebyshev.stretched import Stretched
-from xlcheb.contracts.baskets import combined, weights
+from xlcheb.contracts.baskets import combined, has_ridge, weights
 from xlcheb.induction.zoom import ZoomProgram, expected_today, horizons
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
@@ -24,7 +24,10 @@ ZOOM = 4.0  # in time, from one axis to the next
 _BROWNIAN = log_spot(Law(1.0, 0.5, 0.0))
 _REACH = 4.0  # deviations; beyond them the value goes on as a line
 _WIDTH = 0.3  # of the axis's half, within which the nodes are about evenly spaced
+_RIDGE_WIDTH = 0.15  # its kink comes back at every date, and needs nodes closer than a step's deviation
 _TURNS = np.linspace(0.0, math.pi / 2, 32, endpoint=False)
+_MANY_DATES = 400
+_LEAST_AREA = 0.01
 _NEAR = 0.6  # of the axis's half: nodes further out feel its edge
 
 
@@ -68,6 +71,12 @@ class BasketInduction:
         )  # diagonals are such lines too
         return turned(_TURNS[slant.min(axis=0).round(9).argmax()])
 
+    @cached_property
+    def area(self) -> float:
+        """Between the assets' loadings, as a share of its largest; 0 if the axes cannot part them."""
+        area = 2 * self.vols.prod() * math.sqrt(1 - self.correlation**2) / (self.vols @ self.vols or 1.0)
+        return float(area) if area > _LEAST_AREA else 0.0
+
     def shares(self) -> Floats:
         """Of each asset in today's gain."""
         return self.sign * np.array(weights(self.payoff, *self.spots), float)
@@ -92,22 +101,32 @@ class BasketInduction:
         # The nodes hold the value less `base`. On a small axis, rounding the whole would swamp its curvature.
         base, clearance = 0.0, math.inf
 
+        def precision(axis: Stretched) -> type:
+            """A daily Bermudan works most on the widest axis, whose rounding later steps smooth away."""
+            is_costly = axis == axes[-1] and len(steps) > _MANY_DATES and not self.american
+            return np.float32 if is_costly else np.float64
+
+        def expectation(axis: Stretched, step: float) -> Floats:
+            return _expectation(axis, step).astype(precision(axis), copy=False)
+
         @lru_cache(1)
         def levels(axis: Stretched) -> Floats:
             along = np.exp(self.loadings[:, :, None] * axis.nodes)
-            return self.spots[:, None, None] * along[:, 0, :, None] * along[:, 1, None, :]
+            return (self.spots[:, None, None] * along[:, 0, :, None] * along[:, 1, None, :]).astype(
+                precision(axis)
+            )
 
         def assets(date: int) -> Floats:
-            return levels(axes[date]) * growth[date, :, None, None]
+            return levels(axes[date]) * growth[date, :, None, None].astype(precision(axes[date]))
 
         def rule(date: int, held: Floats) -> Floats:
             nonlocal base, clearance
             held *= discounts[date]
-            base *= discounts[date]
+            base *= float(discounts[date])
             if axes[date] != axes[date + 1]:
                 middle = held[degree // 2, degree // 2]
                 held -= middle
-                base += middle
+                base += float(middle)
             gain = self.gain(*(spots := assets(date)))
             if self.american:
                 # Waiting for the next date costs a quarter of a step's carry, wherever the boundary is met.
@@ -118,7 +137,7 @@ class BasketInduction:
             return np.maximum(held, np.subtract(gain, base, out=gain), out=held)
 
         last = np.maximum(self.gain(*assets(len(steps))), 0.0)
-        today = expected_today(ZoomProgram(steps, axes, 2, _expectation, rule), last)
+        today = expected_today(ZoomProgram(steps, axes, 2, expectation, rule), last)
         reading = axes[0].derivatives(0.0)
         d = discounts[0] * reading @ today @ reading.T  # d[i, j] is ∂₁ⁱ ∂₂ʲ
         curvatures = np.array([[d[2, 0], d[1, 1]], [d[1, 1], d[0, 2]]])
@@ -127,18 +146,21 @@ class BasketInduction:
     def _axis(self, horizon: float, degree: int) -> Stretched:
         """A value that grows with the spots lies further out than their paths."""
         further = math.floor(4 * self.vols.max() * math.sqrt(self.expiry * horizon) + 1) / 4
-        half = (_REACH + further) * math.sqrt(horizon)
-        return Stretched(-half, half, _WIDTH * half, degree)
+        # A gamma magnifies the edge's error by 1 / area², and the normal's tail must make up for that.
+        reach = math.sqrt(_REACH**2 + 4 * math.log(max(0.5 / self.area, 1.0))) if self.area else _REACH
+        half = (math.floor(8 * reach) / 8 + further) * math.sqrt(horizon)
+        width = _RIDGE_WIDTH if has_ridge(self.payoff, self.sign > 0) else _WIDTH
+        return Stretched(-half, half, width * half, degree)
 
 
 def _expectation(axis: Stretched, step: float) -> Floats:
     """Brownian motion looks alike at every scale, so all axes share the Γ of one."""
-    return _on_unit_axis(axis.degree, float(f"{step / axis.hi**2:.10g}"))
+    return _on_unit_axis(axis.degree, round(axis.width / axis.hi, 12), float(f"{step / axis.hi**2:.10g}"))
 
 
 @lru_cache(16)
-def _on_unit_axis(degree: int, variance: float) -> Floats:
-    axis, deviation = Stretched(-1.0, 1.0, _WIDTH, degree), math.sqrt(variance)
+def _on_unit_axis(degree: int, width: float, variance: float) -> Floats:
+    axis, deviation = Stretched(-1.0, 1.0, width, degree), math.sqrt(variance)
     d = (1 - axis.nodes) / deviation
     above = deviation * (np.exp(-d * d / 2) / math.sqrt(2 * math.pi) - d * ndtr(-d))
     return along_secants(clamped_expectation(_BROWNIAN, axis, variance), axis.nodes, above, above[::-1])

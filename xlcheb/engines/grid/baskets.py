@@ -29,18 +29,11 @@ BAND = (
 
 _LAYER = 4e-4  # of a deviation: three of the first step's, over which gamma fades at the boundary
 _ZOOMS = 11  # of an American, which make that step so short
-_AMERICAN_RUNS = (
-    (16, 64),
-    (32, 96),
-    (64, 128),
-    (128, 192),
-    (256, 256),
-)  # steps in the later half, and degree
+_AMERICAN_RUNS = ((32, 96), (64, 128), (128, 192), (256, 256))  # steps in the later half, and degree
 _FIRST_DEGREE = 4.8  # times the root of the count of dates: sparser runs may agree and both err
 _LEAST_DEGREE, _MOST_DEGREE = 96, 768
 _LEAST_AT_RIDGE = 160  # whose kink comes back at every date
 _SAFETY = 1.5  # times the gap between two runs
-_LEAST_AREA = 0.01  # between the assets' loadings, as a share of the most that it could be
 _BUMP = 0.04  # of a deviation, where one Brownian motion moves both assets and the axes cannot part them
 
 
@@ -140,10 +133,8 @@ def _american_steps(count: int) -> Floats:
 
 def _direction(basket: BasketInduction, asset: int) -> Floats | None:
     """The move on the axes for a unit of one spot alone, if there is one."""
-    loadings, spot = basket.loadings, basket.spots[asset]
-    if not (spot and abs(np.linalg.det(loadings)) > _LEAST_AREA * (loadings**2).sum() / 2):
-        return None
-    return np.linalg.inv(loadings)[:, asset] / spot
+    spot = basket.spots[asset]
+    return np.linalg.inv(basket.loadings)[:, asset] / spot if spot and basket.area else None
 
 
 def _greek(output: str, coarse: _Run, fine: _Run) -> tuple[float, float]:

@@ -23,7 +23,7 @@ from xlcheb.models.base import PowerDiffusion
 from xlcheb.models.law import Law
 
 _OUTPUTS = GREEKS[:3]
-_FIRST_SPACING = 3.5  # of the nodes, in deviations of one step: sparser runs may agree and both err
+_FIRST_SPACING = 8.0  # of the nodes, in deviations of one step: sparser runs may agree and both err
 _LEAST_DEGREE, _MOST_DEGREE = 96, 3072
 _SAFETY = 2.0  # times the gap between two runs
 _WIDE, _SMALL_SPOT = 2.5, 0.01  # a deviation of the log spot, and a share of the strike, to explain refusals
