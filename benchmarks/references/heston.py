@@ -87,7 +87,7 @@ def _solve(c: Contract, spots: np.ndarray, v: np.ndarray, size: int) -> tuple[np
     if c.dates is not None:  # each gap is split, with shorter steps just before its date, which leaves a kink
         ends = np.array([c.expiry, *c.dates[::-1], 0.0])
         counts = np.ceil(size * np.maximum(20 * -np.diff(ends) / c.expiry, 0.5)).astype(int)
-        counts[-1] = max(counts[-1], 2 * size)
+        counts[-1] = max(counts[-1], 16 * size)  # with fewer, the kink rings on in gamma
         gaps = zip(ends, ends[1:], counts, strict=False)
         times = np.array([t for a, b, n in gaps for t in a + (b - a) * (np.arange(n) / n) ** 1.5])
         times = np.append(times, [times[-1] / 100, 0.0])  # the last step gives theta
