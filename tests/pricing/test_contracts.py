@@ -219,3 +219,12 @@ def test_exposure_and_cva_of_an_american_match_finite_differences(name, params, 
     (loss, expected), _ = contracts.credit(put, 0.1, time, [], np.array([0.92]), np.full(2, 5e-6))
     assert xlcheb.cva(model, 92, 100, 0.5, 0.1, 0) == pytest.approx(100 * loss[0], abs=1e-3)
     assert xlcheb.exposure(model, 92, 100, 0.5, time)[0, 1] == pytest.approx(100 * expected[0], abs=1e-3)
+
+
+def test_a_step_that_ends_a_rounding_error_after_an_exercise_date():
+    one = option(CEV(0.3871, 1.7, 0.0736), spot=82.748, expiry=3, rights=36)
+    dynamics = Dynamics.read("cev", {"sigma": 0.3871, "beta": 1.7, "rate": 0.0736}, 100, 3)
+    put = contracts.Option(dynamics, [(1, "put", 1.0)], (np.arange(1, 37) / 12).tolist())
+    terms = contracts.Barrier("up-in", 1.0171, 0.0, None)
+    exact, _ = contracts.barrier(put, terms, np.array([0.82748]), lambda values: np.inf)
+    assert xlcheb.barrier(**one, style="up-in", barrier=101.71) == pytest.approx(100 * exact[0, 0], abs=1e-3)

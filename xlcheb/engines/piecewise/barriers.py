@@ -17,6 +17,7 @@ from xlcheb.engines.piecewise.single import (
     dense_times,
     extrapolated,
     less,
+    on_its_dates,
     spot_greeks,
     staged,
     today,
@@ -127,7 +128,8 @@ class _Terms:
                 self.expiry,
             ]
         dates = intervals(self.law, self.expiry, EUROPEAN, (), times)
-        values = self.vanilla().solve(np.ascontiguousarray(dates["end"]), tolerance / 4)
+        first = self.vanilla()
+        values = first.solve(on_its_dates(first, dates["end"]), tolerance / 4)
         nothing, payoffs = constant(0.0), []
         for k in range(len(dates)):
             touch = self.barrier.value_on(values.function(k)) if continuous else None

@@ -31,6 +31,7 @@ from xlcheb.engines.piecewise.single import (
     dense_times,
     extrapolated,
     less,
+    on_its_dates,
     scaled,
     spot_greeks,
     staged,
@@ -140,7 +141,7 @@ class _Holder:
         american = self.exercise.american
         dense = dense_times(self.law, self.expiry, tolerance) if american else []
         dates = intervals(self.law, self.expiry, self.exercise, (), [*dense, time])
-        taus = np.ascontiguousarray(dates["end"])
+        taus = on_its_dates(self.option, dates["end"])
         first = int(np.abs(taus - (self.expiry - time)).argmin())
         values = self.option.solve(taus[first:], tolerance / 100, taus if american else NO_DATES)
         spans = [

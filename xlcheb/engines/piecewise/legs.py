@@ -33,7 +33,10 @@ def _price(option: Option[Payoff], wanted: Valuation) -> Outputs:
     payoff["lo"], payoff["hi"], payoff["status"], payoff["kink"] = states[:-1], states[1:], EXERCISED, True
     payoff["cash"], payoff["shares"] = (np.array(lines) / (unit * size, size)).T
     dates = intervals(law, option.expiry, option.exercise, ())
-    induction = Induction(law, dates, [payoff], payoff, american, least_carry=STOPPING_CARRY * american)
+    # Without a digital or a fall in the slope the payoff has no peak, and is exercised for its carry alone.
+    peaks = any(leg.kind.startswith("digital") for leg in legs) or (np.diff(payoff["shares"]) < 0).any()
+    carry = STOPPING_CARRY if american and peaks else 0.0
+    induction = Induction(law, dates, [payoff], payoff, american, least_carry=carry)
     held = size * spot_greeks(induction, option.expiry, spot, unit, option.promise, wanted)
     return at_once if american and cash + shares * spot > held[0] else with_spot_greeks(*held)
 

@@ -15,6 +15,7 @@ from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctio
 from xlcheb.engines.piecewise.runs import REFINEMENT, Runs, spot_derivative
 from xlcheb.induction.intervals import intervals
 from xlcheb.induction.readout import difference
+from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.law import Law
 
 STOPPING_CARRY = 0.1  # a year: sizes the steps where a barrier or a peak, not interest, makes the holder stop
@@ -42,6 +43,13 @@ def staged(like: Induction, run: Run) -> Staged:
 
 def today(induction: Induction, tolerance: float, dates: Floats = NO_DATES) -> ValueFunctions:
     return induction.solve(induction.intervals["end"][-1:].copy(), tolerance, dates)
+
+
+def on_its_dates(induction: Induction, taus: Floats) -> Floats:
+    """These τ, but exactly on a date of the induction if they mean it. No step can span a rounding error."""
+    ends = induction.intervals["end"]
+    nearest = ends[np.searchsorted(ends, taus - SAME_TIME).clip(max=len(ends) - 1)]
+    return np.where(np.abs(nearest - taus) < SAME_TIME * min(1.0, ends[-1]), nearest, taus)
 
 
 def scaled(f: Pieces, factor: float) -> Pieces:
