@@ -11,7 +11,7 @@ VERSIONS = {
     "joint": 1,
     "normal-panels": 0,
     "bessel-panels": 0,
-    "heston": 1,
+    "heston": 2,
 }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcheb.contracts.vanilla import ExerciseBoundary, is_never_exercised_early
 from xlcheb.engines.base import Engine, row_by_row
-from xlcheb.engines.heston.layout import TooLargeError, put_terms
+from xlcheb.engines.heston.layout import Level, TooLargeError, put_terms
 from xlcheb.engines.heston.put import Stage
 from xlcheb.engines.heston.solution import Solution
 from xlcheb.engines.options import Option
@@ -14,7 +14,7 @@ from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.errors import AccuracyError
 from xlcheb.models import Heston
 
-_LEVEL = 2
+_LEVEL = Level(64, 32, 32)
 
 
 def _boundary(option: Option, wanted: Valuation) -> Outputs:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,26 @@ from xlcheb.models import Model
 from xlcheb.models.heston import Variance
 
 FADE = 36.0  # in units of 1 / highest frequency: the value fades to 0 over this much at each end of the grid
-_FIRST_STEPS = 16
 _RARITY = 11.5  # e^−11.5 = 1e-5 bounds the chance of leaving the grid, which is some 20 times less
 _RESOLUTION = 7.0  # the highest frequency, times a step's deviation
 _PILED_UP = 1 / 16
 _LEAST_VARIANCE = 1e-4
+_LOCKED = 0.95
 _MOST_BYTES = 500e6  # of one stage's Γ and values. The deeper stages together take less than the first two.
+
+
+_reach = lru_cache(256)(Variance.reach)  # every level asks for the same
+
+
+class Level(NamedTuple):
+    steps: int  # of the first stage
+    zoomed_steps: int  # of the others
+    variances: int
+
+
+# Beside the boundary the error is mostly the variance's, so its nodes run ahead of the steps. A level with no
+# more steps than the last is there only to be compared with the next.
+_LEVELS = Level(16, 16, 20), Level(32, 32, 26), Level(24, 16, 36), Level(48, 32, 42), Level(96, 48, 50)
 
 
 class TooLargeError(ArithmeticError):
@@ -38,6 +53,11 @@ class PutTerms:
     exercise: Exercise
     is_call: bool
 
+    @property
+    def is_locked(self) -> bool:
+        """With next to no noise of its own, the spot's law has a sharp edge, oblique to the grid."""
+        return abs(self.law.correlation) > _LOCKED and self.law.vol_of_vol > 0
+
     def deviation(self, horizon: float) -> float:
         """Of the log spot by then, roughly."""
         mean = float(np.mean(self.law.mean(self.variance, horizon * np.linspace(0.05, 0.95, 10))))
@@ -50,6 +70,11 @@ def put_terms(model: Model, expiry: float, exercise: Exercise, is_call: bool) ->
     if is_call:
         law, rate, dividend_yield = law.in_shares(), dividend_yield, rate
     return PutTerms(law, variance, rate, dividend_yield, expiry, exercise, is_call)
+
+
+def levels(terms: PutTerms) -> list[Level]:
+    more = 1.6 if terms.is_locked else 1.0
+    return [level._replace(variances=round(more * level.variances)) for level in _LEVELS]
 
 
 class Layout(NamedTuple):
@@ -66,10 +91,8 @@ class Layout(NamedTuple):
         return (-np.diff(self.times)).tolist()
 
 
-def layout(terms: PutTerms, horizon: float, level: int) -> Layout:
-    """Each level has twice the steps of the last, and more nodes on both axes."""
-    law, is_first = terms.law, horizon == terms.expiry
-    count = _FIRST_STEPS * 2**level if is_first else _FIRST_STEPS * 2 ** ((level + 1) // 2)
+def layout(terms: PutTerms, horizon: float, level: Level) -> Layout:
+    law, count = terms.law, level.steps if horizon == terms.expiry else level.zoomed_steps
     times, waits = _dates(terms, horizon, count)
     steps, deviation = -np.diff(times), _rounded_up(terms.deviation(horizon))
     typical = _rounded_up(deviation**2 / horizon)
@@ -79,17 +102,17 @@ def layout(terms: PutTerms, horizon: float, level: int) -> Layout:
     if not lowest and law.vol_of_vol * horizon > deviation:  # at zero variance bends stay sharp
         frequency *= max(law.shape(), _PILED_UP) ** -0.25
     start = _rounded_up(terms.variance + _LEAST_VARIANCE)
-    below, above = (law.reach(start, horizon, _RARITY, side) for side in (-1, 1))
+    below, above = (_reach(law, start, horizon, _RARITY, side) for side in (-1, 1))
     if terms.rate >= 0 and below > 2:
         # Exercise before the grid's end loses only time value, which is less than the spot there.
-        early = law.in_shares().reach(start, horizon, _RARITY, 1)
-        below = min(below, early + law.reach(highest / 4, steps.max(), _RARITY / 3, -1))
+        early = _reach(law.in_shares(), start, horizon, _RARITY, 1)
+        below = min(below, early + _reach(law, highest / 4, steps.max(), _RARITY / 3, -1))
     growth = (terms.rate - terms.dividend_yield) * horizon
     below, above = below + max(-growth, 0.0), above + max(growth, 0.0)
     tile = _rounded_up(max(4 * deviation, (below + above) / 4))
     width = _rounded_up(below + above + tile + 2 * FADE / frequency)
 
-    modes, variances = width * frequency / (2 * math.pi), 20 + 6 * level
+    modes, variances = width * frequency / (2 * math.pi), level.variances
     matrices = max(ticks(steps.tolist())[1]).bit_length() + 2
     if not 16 * modes * variances * (variances * matrices + 2 * len(steps)) < _MOST_BYTES:
         raise TooLargeError

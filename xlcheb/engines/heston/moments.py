@@ -10,6 +10,7 @@ neither rate nor yield, nor where the grid lies in the log spot.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +59,9 @@ class HestonGrid(NamedTuple):
 
     def reading(self, z: Floats) -> tuple[Floats, Floats]:
         """The matrices from values at the nodes to values, and derivatives in v, at these points."""
-        transform = transform_at_zeros(self.variances).T
-        slopes = chebyshev.chebvander(z, self.variances - 2) @ chebyshev.chebder(transform)
-        return chebyshev.chebvander(z, self.variances - 1) @ transform, slopes / self.stretch_at(z)[:, None]
+        terms = np.cos(np.arccos(z.clip(-1, 1))[:, None] * np.arange(self.variances))
+        values, slopes = _series(self.variances)
+        return terms @ values, terms[:, :-1] @ slopes / self.stretch_at(z)[:, None]
 
     def _angle(self, z: Floats) -> Floats:
         first, last = math.asinh(-self.focus / _CROWDING), math.asinh((1 - self.focus) / _CROWDING)
@@ -68,6 +69,13 @@ class HestonGrid(NamedTuple):
 
     def _span(self) -> float:
         return math.log((self.highest + self.knee) / (self.lowest + self.knee))
+
+
+@lru_cache
+def _series(count: int) -> tuple[Floats, Floats]:
+    """The matrices from values at the nodes to the coefficients of their series, and of its derivative."""
+    transform = transform_at_zeros(count).T
+    return transform, chebyshev.chebder(transform).astype(np.float64)
 
 
 def generator(law: Variance, grid: HestonGrid) -> Floats:

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
-from xlcheb.arrays import Bools, Complexes, Floats, Ints
+from xlcheb.arrays import Bools, Complexes, Floats
 from xlcheb.chebyshev.basis import transform_at_zeros, zeros
 from xlcheb.engines.heston.layout import FADE, Layout, PutTerms
 from xlcheb.engines.heston.moments import Moments, generator
@@ -18,6 +18,7 @@ from xlcheb.induction.loop import induct
 
 _OVERSAMPLING = 3  # nodes in the log spot for each mode
 _NARROW = 1.0  # a grid of less width holds the value less 1 − S, which is small near the boundary
+_MOST_WAVES = 2**18  # evaluated at once: all points times all modes could take gigabytes
 _LAYER = 3.5  # deviations of a step, within which the steps show beside the boundary
 
 
@@ -47,11 +48,8 @@ class Stage:
         """Rows of the continuation value, two derivatives in x, one in the variance and one in time."""
         terms, grid, modes = self.terms, self.layout.grid, self.continuations[-1]
         wave = 1j * grid.frequencies()
-        transform = transform_at_zeros(grid.variances)
-        smoothing = transform * _filter(grid.variances, 8) @ np.linalg.inv(transform)
-        at, by_variance = (
-            np.concatenate(grid.reading(grid.place_of(np.array([terms.variance])))) @ smoothing.T
-        )
+        reading = np.concatenate(grid.reading(grid.place_of(np.array([terms.variance]))))
+        at, by_variance = reading @ _smoothing(grid.variances).T
         value, spots = modes @ at, np.exp(x)
         if terms.exercise.american:  # the pricing equation would take a small difference of large terms
             later = 4 * self.continuations[-2] - self.continuations[-3]
@@ -67,8 +65,10 @@ class Stage:
     def held(self, step: int, x: Floats, variances: Floats) -> Floats:
         """The continuation value less 1 − S after that step, as [x, variance]."""
         grid = self.layout.grid
-        at = grid.reading(grid.place_of(variances).clip(-1, 1))[0]
-        found = (self._waves(x) @ self.continuations[step]).real @ at.T
+        at = grid.reading(grid.place_of(variances))[0]
+        modes = self.continuations[step] * self._damping[:, None]
+        blocks = np.array_split(x, 1 + len(x) * grid.modes // _MOST_WAVES)
+        found = np.concatenate([(self._waves(block) @ modes).real for block in blocks]) @ at.T
         return found if self.is_net else found + np.expm1(x)[:, None]
 
     def is_near_boundary(self, x: Floats) -> Bools:
@@ -78,13 +78,15 @@ class Stage:
         reach = max(_LAYER * terms.deviation(time), FADE / 2 / grid.frequencies()[-1])
         place = grid.place_of(np.array([terms.variance, *terms.law.bounds(terms.variance, time, _LAYER)]))
         nodes = 2.5 * np.pi / grid.variances
-        places = np.linspace(min(place[1], place[0] - nodes), max(place[2], place[0] + nodes), 5).clip(-1, 1)
+        places = np.linspace(min(place[1], place[0] - nodes), max(place[2], place[0] + nodes), 5)
         step = -1 if terms.exercise.american else -2
         held = self._at_nodes(self.continuations[step] @ grid.reading(places)[0].T)
         stops = (held < self._gain) & (self._carry > 0) & (self._fade > 0.999)
-        some, every = stops.any(axis=1), stops.all(axis=1)
-        windows = np.abs(self._states - x[:, None]) < reach
-        return (windows @ some) & (windows @ ~every)
+
+        def within_reach(states: Floats) -> Bools:
+            return np.searchsorted(states, x - reach) < np.searchsorted(states, x + reach)
+
+        return within_reach(self._states[stops.any(axis=1)]) & within_reach(self._states[~stops.all(axis=1)])
 
     @cached_property
     def steps(self) -> list[float]:
@@ -101,8 +103,7 @@ class Stage:
     def stepped(self, step: int, modes: Complexes) -> Complexes:
         """Γ c, discounted."""
         terms, length = self.terms, self.steps[step]
-        growth = 1j * self.layout.grid.frequencies() * (terms.rate - terms.dividend_yield) - terms.rate
-        modes = self.moments.expect(step, modes) * np.exp(growth * length)[:, None]
+        modes = self.moments.expect(step, modes) * np.exp(self._growth * length)
         if self.is_net:
             cash, share = self._cash_and_share
             modes += (
@@ -118,19 +119,19 @@ class Stage:
 
     def _premium(self, held: Floats, after: float, step: int) -> Complexes:
         """What exercise adds on a date, with the carry for the dates that the next step leaves out."""
-        rows, found = self._in_the_money, np.zeros((len(self._states), self.layout.grid.variances))
-        premium, before = np.maximum(self._gain[rows] - held, 0.0), self.steps[step] - self.layout.waits[step]
-        found[rows] = with_carry(premium, self._carry[rows], after, before) @ self._finer[2]
-        return self._to_modes(found)
+        rows, before = self._in_the_money, self.steps[step] - self.layout.waits[step]
+        premium = with_carry(np.maximum(self._gain[rows] - held, 0.0), self._carry[rows], after, before)
+        return self._to_modes(premium @ self._finer[2])
 
     def _payoff(self) -> Complexes:
         """By the trapezoidal rule on a grid so fine that the kink costs nothing."""
         grid = self.layout.grid
-        x = self.centre + grid.width * fft.fftfreq(fft.next_fast_len(64 * grid.modes, True))
+        x = self._points(64)
         spots = np.exp(np.minimum(x, 0.0))
         carry = np.maximum(self.terms.rate - self.terms.dividend_yield * spots, 0.0) * (x < 0)
         payoff = 1 - spots + carry * (self.steps[0] - self.layout.waits[0]) / 2
-        return np.repeat(self._to_modes(payoff * self.faded(x))[:, None], grid.variances, axis=1)
+        modes = fft.rfft(payoff * self.faded(x), norm="forward")[: grid.modes]
+        return np.repeat(modes[:, None], grid.variances, axis=1)
 
     def _handed_over(self, coarser: "Stage") -> Complexes:
         step = int(np.argmin(np.abs(coarser.layout.times[1:] - self.layout.times[0])))
@@ -139,14 +140,23 @@ class Stage:
         after = coarser.steps[step] + coarser.layout.waits[step]
         return self._to_modes(held @ self._finer[2]) + self._premium(held[self._in_the_money], after, 0)
 
-    @cached_property
-    def _states(self) -> Floats:
+    def _points(self, per_mode: int) -> Floats:
         grid = self.layout.grid
-        return self.centre + grid.width * fft.fftfreq(fft.next_fast_len(_OVERSAMPLING * grid.modes, True))
+        count = fft.next_fast_len(per_mode * grid.modes, True)
+        return self.centre + grid.width * (np.arange(count) / count - 0.5)
 
     @cached_property
-    def _in_the_money(self) -> Ints:
-        return np.flatnonzero(self._states < 0)
+    def _states(self) -> Floats:
+        return self._points(_OVERSAMPLING)
+
+    @cached_property
+    def _growth(self) -> Complexes:
+        rate, paid = self.terms.rate, self.terms.dividend_yield
+        return self.layout.grid.frequencies().astype(np.complex128)[:, None] * 1j * (rate - paid) - rate
+
+    @cached_property
+    def _in_the_money(self) -> slice:
+        return slice(np.count_nonzero(self._states < 0))
 
     @cached_property
     def _finer(self) -> tuple[Floats, Floats, Floats]:
@@ -154,9 +164,8 @@ class Stage:
 
         At the nodes alone, an oblique boundary would become a staircase, with a spike of gamma at each step.
         """
-        grid, count = self.layout.grid, self.layout.grid.variances
-        z = zeros(3 * count // 2)
-        back = transform_at_zeros(len(z))[:, :count] @ np.linalg.inv(transform_at_zeros(count))
+        grid = self.layout.grid
+        z, back = _finer_zeros(grid.variances)
         return grid.variance_at(z), grid.reading(z)[0].T, back
 
     @cached_property
@@ -185,25 +194,43 @@ class Stage:
         return fft.irfft(modes * self._damping[:, None], len(self._states), axis=0, norm="forward")
 
     def _to_modes(self, values: Floats) -> Complexes:
-        return fft.rfft(values, axis=0, norm="forward")[: self.layout.grid.modes]
+        """`values` may stop short of the last states, where they are 0."""
+        return fft.rfft(values, len(self._states), axis=0, norm="forward")[: self.layout.grid.modes]
 
     def _waves(self, x: Floats) -> Complexes:
         """[x, frequency]. Powers of the first wave cost far less than exponentials."""
         grid = self.layout.grid
-        waves = np.repeat(np.exp(2j * np.pi * (x[:, None] - self.centre) / grid.width), grid.modes, axis=1)
+        waves = np.repeat(
+            np.exp(2j * np.pi * (x[:, None] - self._states[0]) / grid.width), grid.modes, axis=1
+        )
         waves[:, 0] = 2.0
-        waves = np.cumprod(waves, axis=1) * self._damping
+        np.cumprod(waves, axis=1, out=waves)
         waves[:, 0] = 1.0
         return waves
 
     def _summed(self, series: Complexes, x: Floats) -> Floats:
         """Each x by itself, so that not even its rounding depends on the others."""
+        series = series * self._damping
         return np.array([(series @ self._waves(each)[0]).real for each in x[:, None]]).T
 
 
 def _filter(terms: int, strength: float) -> Floats:
     """On a series' highest terms. Without it a kink rings across the whole grid."""
     return np.exp(-strength * np.linspace(0, 1, terms) ** 8)
+
+
+@lru_cache
+def _smoothing(count: int) -> Floats:
+    """The filter on the variance's series, as a matrix on its values at the nodes."""
+    transform = transform_at_zeros(count)
+    return transform * _filter(count, 8) @ np.linalg.inv(transform)
+
+
+@lru_cache
+def _finer_zeros(count: int) -> tuple[Floats, Floats]:
+    """Half as many again, and the projection from values at them to values at the nodes."""
+    z = zeros(3 * count // 2)
+    return z, transform_at_zeros(len(z))[:, :count] @ np.linalg.inv(transform_at_zeros(count))
 
 
 def _unfinished(stage: Stage, state: _State) -> bool:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlcheb.arrays import Bools, Floats
-from xlcheb.engines.heston.layout import Layout, PutTerms, layout
+from xlcheb.engines.heston.layout import Layout, Level, PutTerms, TooLargeError, layout
 from xlcheb.engines.heston.moments import Moments
 from xlcheb.engines.heston.put import Stage
 
@@ -22,20 +22,23 @@ _RATE_BUMP = 1e-7  # it must move the boundary by less than the finest grid's bl
 class Solution:
     """At one level of refinement. Stages are solved when a spot first needs them."""
 
-    def __init__(self, terms: PutTerms, level: int) -> None:
+    def __init__(self, terms: PutTerms, level: Level) -> None:
         self.terms, self.level = terms, level
         self._plans: dict[float, tuple[Layout, Moments]] = {}
         self.layout = self._plan(terms.expiry)[0]
 
-    def today(self, x: Floats, with_rho: bool) -> tuple[Floats, Bools]:
-        """`Stage.today` after exercise, with the derivative in the rate; and where it is exercised."""
+    def today(self, x: Floats, with_rho: Bools) -> tuple[Floats, Bools, Floats]:
+        """`Stage.today` after exercise, with the derivative in the rate; where it is exercised; its depth.
+
+        An x has NaN if a stage that it needs would not fit into memory.
+        """
         name = "dividend_yield" if self.terms.is_call else "rate"
         bumped = replace(self.terms, **{name: getattr(self.terms, name) + _RATE_BUMP})
-        found = self._zoomed(x, self.terms.expiry, [(self.terms, None), (bumped, None)][: 1 + with_rho], 0)
+        *found, depths = self._zoomed(x, with_rho, self.terms.expiry, [(self.terms, None), (bumped, None)], 0)
         spots, nothing = np.exp(x), np.zeros((3, len(x)))
         is_open = self.terms.exercise.american or 0.0 in self.terms.exercise.times
         exercised = is_open & (found[0] < 1 - spots) & (x < 0)
-        return np.where(exercised, [1 - spots, -spots, -spots, *nothing], found), exercised
+        return np.where(exercised, [1 - spots, -spots, -spots, *nothing], found), exercised, depths
 
     def stage(self, terms: PutTerms, horizon: float, middle: float, coarser: Stage | None = None) -> Stage:
         plan, moments = self._plan(horizon)
@@ -48,16 +51,29 @@ class Solution:
         return self._plans[horizon]
 
     def _zoomed(
-        self, x: Floats, horizon: float, starts: Sequence[tuple[PutTerms, Stage | None]], depth: int
+        self,
+        x: Floats,
+        with_rho: Bools,
+        horizon: float,
+        starts: Sequence[tuple[PutTerms, Stage | None]],
+        depth: int,
     ) -> Floats:
-        plan, found = self._plan(horizon)[0], np.empty((6, len(x)))
+        found = np.full((7, len(x)), np.nan)
+        try:
+            plan = self._plan(horizon)[0]
+        except TooLargeError:  # spots that need no such stage must not fail with these
+            return found
         middles = plan.tile * np.round(x / plan.tile)
         sooner = float(plan.times[plan.times <= horizon / _ZOOM * (1 + 1e-9)][0])
         for middle in np.unique(middles).tolist():
             rows = np.flatnonzero(middles == middle)
-            stages = [self.stage(terms, horizon, middle, coarser) for terms, coarser in starts]
+            needed = starts if with_rho[rows].any() else starts[:1]
+            stages = [self.stage(terms, horizon, middle, coarser) for terms, coarser in needed]
             values = [stage.today(x[rows]) for stage in stages]
             found[:5, rows], found[5, rows] = values[0], (values[-1][0] - values[0][0]) / _RATE_BUMP
+            found[6, rows] = depth
             if sooner > 0 and depth < _DEEPEST and len(near := rows[stages[0].is_near_boundary(x[rows])]):
-                found[:, near] = self._zoomed(x[near], sooner, [(s.terms, s) for s in stages], depth + 1)
+                found[:, near] = self._zoomed(
+                    x[near], with_rho[near], sooner, [(s.terms, s) for s in stages], depth + 1
+                )
         return found
