@@ -228,3 +228,14 @@ def test_a_step_that_ends_a_rounding_error_after_an_exercise_date():
     terms = contracts.Barrier("up-in", 1.0171, 0.0, None)
     exact, _ = contracts.barrier(put, terms, np.array([0.82748]), lambda values: np.inf)
     assert xlcheb.barrier(**one, style="up-in", barrier=101.71) == pytest.approx(100 * exact[0, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("model", ["bs(vol=0.28, {})", "cev(sigma=2.9, beta=1, {})"])
+@pytest.mark.parametrize(
+    ("kind", "style", "level", "carry"),
+    [("call", "down-out", 108.0, "rate=0.01, yield=0.06"), ("put", "up-out", 92.0, "rate=0.06")],
+)
+def test_a_knock_out_that_is_exercised_wherever_it_lives_is_its_payoff(model, kind, style, level, carry):
+    spots = level + np.array([0.1, 2.0, 30.0]) * (1 if kind == "call" else -1)
+    found = xlcheb.barrier(model.format(carry), spots, 100, 3, kind, style, level, 3.0, exercise="american")
+    assert found == pytest.approx(np.abs(spots - 100), abs=1e-9)

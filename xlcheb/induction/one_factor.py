@@ -101,7 +101,13 @@ def _expect(program: Program, state: State) -> Continuation:
     value, (lo, hi) = state.value, _tracked(program, state.stepping.tau, step)
     regions = continuation_regions(value, lo, hi)
     payoff = payoff_of(program, state)
-    if program.american and law.power > 0 and regions[0, 0] < 0 and law.rate * payoff[0].cash > 0:
+    if (
+        program.american
+        and law.power > 0
+        and len(regions)
+        and regions[0, 0] < 0
+        and law.rate * payoff[0].cash > 0
+    ):
         # A spot that dies is exercised at once: on average half a step before the step ends.
         earning = payoff[:1].copy()
         earning[0].cash *= math.exp(law.rate * step.length / 2)

@@ -56,6 +56,10 @@ def continuation_regions(value: Pieces, lo: float, hi: float) -> Ints:
         if value[first].status != CONTINUED:
             while last + 1 < len(value) and value[last + 1].status != CONTINUED:
                 last += 1
+            if (
+                lo < hi and first == 0 and last == len(value) - 1
+            ):  # it is exercised wherever it is not knocked out
+                return regions[:0]
             if lo < value[first].lo < hi or lo < value[last].hi < hi:
                 regions[count, 0], regions[count, 1] = left, first
                 count += first > 0
@@ -83,6 +87,8 @@ def settle(expected: Continuation, payoff: Pieces, moments: PanelMoments) -> tup
     The estimate is NaN if a region closes or a boundary is lost.
     """
     value, (law, length, _, tolerance) = expected.value, expected.step
+    if not len(expected.regions):  # under one law, what is stopped everywhere stays so
+        return value, 0.0
     settled, error = _between_boundaries(expected, expected.jumped, payoff, moments)
     left, right = expected.regions[0, 0], expected.regions[0, 1]
     if law.intensity == 0 or (left < 0 and right == len(value)) or math.isnan(error):

@@ -27,6 +27,8 @@ from xlcheb.models.base import PowerDiffusion
 from xlcheb.models.law import Law
 from xlcheb.threads import in_parallel
 
+_BUMP_SCALES = (1.0, 0.03, 0.001)  # the next is tried where a bump carries the boundary past the spot
+
 
 @dataclass(frozen=True, eq=False)
 class _Family:
@@ -146,11 +148,18 @@ def _reader(name: str, family: _Family, runs: Runs) -> Reader:
 
     def sensitivity(run: ValueFunctions, which: Ints, spots: Floats) -> Floats:
         """Through the same dates, so that no change of grid shows in the difference."""
-        held, again = run.read(which, spots)[STATUS] == CONTINUED, (runs.maturities, run.tolerance, run.dates)
-        slope = held.any() and bumped(
-            name, law, lambda moved: family.induction(moved).solve(*again).read(which, spots)[PRICE]
-        )
-        return np.where(held, slope, 0.0)
+
+        def held_prices(moved: Law) -> Floats:
+            again = (
+                family.induction(moved).solve(runs.maturities, run.tolerance, run.dates).read(which, spots)
+            )
+            return np.where(again[STATUS] == CONTINUED, again[PRICE], np.nan)
+
+        slopes = np.where(run.read(which, spots)[STATUS] == CONTINUED, np.nan, 0.0)
+        for scale in _BUMP_SCALES:
+            if np.isnan(slopes).any():
+                slopes = np.where(np.isnan(slopes), bumped(name, law, held_prices, scale), slopes)
+        return np.nan_to_num(slopes)
 
     return {"theta": decay, "vega": sensitivity, "rho": sensitivity}.get(name) or spot_derivative(name)
 
