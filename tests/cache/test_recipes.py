@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import xlcheb
 from xlcheb import cache
 from xlcheb.cache import record
 from xlcheb.cache.recipes import VERSIONS
@@ -15,7 +16,7 @@ from xlcheb.models.heston import Variance
 from xlcheb.moments.methods import METHODS, moments
 from xlcheb.moments.panels import panel_moments
 
-# As shares of a sample's norm. A patch's inductions choose their own steps, which magnifies rounding.
+# As shares of a sample's norm. Inductions choose their own steps, which magnifies rounding.
 TOLERANCE, PATCH_TOLERANCE = 1e-8, 1e-6
 
 
@@ -23,6 +24,12 @@ def patches():
     put = np.array([[1.0], [0.25], [0.03], [0.01], [1.0]])
     for power in (0.0, 0.5):
         patch(int(find_patches(put, np.array([power]))[0]), power)
+
+
+def stocks():
+    xlcheb.price(
+        "bs(vol=0.25, rate=0.05)", 100, 100, 0.9, ["put", "call"], dividends=[(0.3, 0.5), (0.6, 2.0)]
+    )
 
 
 def every_method():
@@ -46,6 +53,7 @@ def heston():
 # For a kind at a version: what fills a few small entries, and their fingerprint.
 SAMPLES = {
     ("patch", 2): (patches, (9.263010958, 1.742726972, -1.507132868)),
+    ("lognormal", 1): (stocks, (14.03415672, -9.070479023, -1.479005718)),
     ("moments", 1): (every_method, (13.33314275, 0.1540771743, -1.619377466)),
     ("joint", 1): (joint, (4.286860862, -1.855394028, -3.097582811)),
     ("normal-panels", 0): (lambda: panel_moments(0.0), (81.80013485, 30.92988074, -74.5377374)),
@@ -64,7 +72,16 @@ def fingerprint(kind, fill, monkeypatch):
             stored.append(array.ravel())
         return array
 
+    def recalled(asked, shared, keys, solve):
+        solutions = solve(list(range(len(keys))))
+        if asked == kind:
+            stored.append(
+                np.nan_to_num(np.frombuffer(b"".join(solutions)), posinf=0.0, neginf=0.0).clip(-9, 9)
+            )
+        return solutions
+
     monkeypatch.setattr(cache, "fetch", watched)
+    monkeypatch.setattr(cache, "recall", recalled)
     fill()
     assert stored, f"the sample of {kind} must fetch an entry of that kind"
     numbers = np.concatenate(stored)
@@ -86,7 +103,7 @@ def test_a_recipe_gives_the_numbers_of_its_version(kind, monkeypatch):
     assert sampled == version and any(expected), (
         f"In SAMPLES, give {kind} the version {version} and the fingerprint {found}."
     )
-    tolerance = PATCH_TOLERANCE if kind == "patch" else TOLERANCE
+    tolerance = PATCH_TOLERANCE if kind in ("patch", "lognormal") else TOLERANCE
     assert found == pytest.approx(expected, abs=tolerance * expected[0]), (
         f"The numbers of {kind} have changed, and users' caches hold the old ones. If that is meant, raise "
         f"its version to {version + 1} in xlcheb/cache/recipes.py. Then give it that version in SAMPLES, "

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from xlcheb import udfs
 from xlcheb.addin.background import Task, TaskState, scratch_folder
-from xlcheb.engines.tables.vanilla import offline_phase
+from xlcheb.cache import offline_phase
 
 TITLE = "Precompute"
 _DONE, _FAILED = "done", "failed"

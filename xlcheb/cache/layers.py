@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from cachetools import LRUCache, cached
 
-from xlcheb.cache import disk, recipes, record
+from xlcheb.cache import disk, recipes, record, solutions
 
 if TYPE_CHECKING:
     import numpy as np
@@ -48,6 +48,7 @@ def forget() -> None:
     """Empty the memory layer, and leave the disk as it is."""
     with _lock:
         _memory.clear()
+    solutions.forget()
 
 
 def clear() -> int:

@@ -94,16 +94,44 @@ def total(typing_context: Any, lanes: Any) -> Any:
     return types.float64(_LANES), generate
 
 
-def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
-    @intrinsic
-    def apply(typing_context: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            pairs = zip(*(cgutils.unpack_tuple(builder, row) for row in arguments), strict=True)
-            return cgutils.pack_array(
-                builder, [getattr(builder, instruction)(*pair, flags=_FLAGS) for pair in pairs]
-            )
+def _by_lane(emit: Callable[..., Any], count: int) -> Any:
+    """The intrinsic that applies emit(builder, *vectors) to one row or to two."""
 
-        return _LANES(_LANES, _LANES), generate
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = zip(*(cgutils.unpack_tuple(builder, row) for row in arguments), strict=True)
+        return cgutils.pack_array(builder, [emit(builder, *each) for each in vectors])
+
+    if count == 1:
+        return intrinsic(lambda typing_context, row: (_LANES(_LANES), generate))
+    return intrinsic(lambda typing_context, left, right: (_LANES(_LANES, _LANES), generate))
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *vectors: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{_WIDTH}f64")
+        return builder.call(function, vectors, fastmath=("nnan",))
+
+    return emit
+
+
+def _power_of_two(builder: Any, whole: Any) -> Any:
+    """The sum leaves the biased exponent in the lowest bits, from where it is shifted into place."""
+    bits = ir.VectorType(ir.IntType(64), _WIDTH)
+    biased = builder.bitcast(builder.fadd(whole, _VECTOR([2.0**52 + 1023] * _WIDTH)), bits)
+    return builder.bitcast(builder.shl(biased, bits([52] * _WIDTH)), _VECTOR)
+
+
+def _exponent(builder: Any, number: Any) -> Any:
+    """The biased exponent is shifted into the lowest bits of 2^52, from where a difference takes it."""
+    bits = ir.VectorType(ir.IntType(64), _WIDTH)
+    biased = builder.lshr(builder.bitcast(number, bits), bits([52] * _WIDTH))
+    placed = builder.or_(biased, builder.bitcast(_VECTOR([2.0**52] * _WIDTH), bits))
+    return builder.fsub(builder.bitcast(placed, _VECTOR), _VECTOR([2.0**52 + 1023] * _WIDTH))
+
+
+def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
+    apply = _by_lane(lambda builder, *pair: getattr(builder, instruction)(*pair, flags=_FLAGS), 2)
 
     @overload(operation)
     def choose(left, right):  # type: ignore[no-untyped-def]  # numba wants the lambdas' own signature
@@ -116,5 +144,8 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
         return None
 
 
-for _operation, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
-    _define(_operation, _instruction)
+for _operation in ("add", "sub", "mul", "truediv"):
+    _define(getattr(operator, _operation), "f" + _operation[-3:])
+square_root, size, rounded = (_by_lane(_llvm(name), 1) for name in ("sqrt", "fabs", "rint"))
+larger, smaller, with_sign = (_by_lane(_llvm(name), 2) for name in ("maxnum", "minnum", "copysign"))
+power_of_two, binary_exponent = _by_lane(_power_of_two, 1), _by_lane(_exponent, 1)

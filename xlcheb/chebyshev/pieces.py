@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from xlcheb.arrays import Floats
 from xlcheb.chebyshev.basis import clenshaw, transform_at_zeros, zeros
 from xlcheb.chebyshev.coordinate import spot_at, spot_slope
+from xlcheb.chebyshev.elementary import exponential
 from xlcheb.chebyshev.lanes import ORDER, load, splat, store, total
 from xlcheb.compiled import assign, kernel
 
@@ -112,7 +113,9 @@ def add_polynomial(piece: Piece, points: Floats, values: Floats) -> None:
 def sample(piece: Piece, points: Floats, cash: float, shares: float, power: float, values: Floats) -> None:
     """Set `values` to the piece less cash + shares · S, at ORDER points."""
     store(values, splat(piece.cash - cash))
-    if piece.shares != shares:
+    if piece.shares != shares and power == 0:
+        store(values, load(values, 0) + (piece.shares - shares) * exponential(load(points, 0)))
+    elif piece.shares != shares:
         for k in range(ORDER):
             values[k] += (piece.shares - shares) * spot_at(points[k], power)
     add_polynomial(piece, points, values)

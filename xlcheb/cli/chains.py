@@ -108,7 +108,7 @@ def precompute(file: Path, dividends: Path | None, **flags: str | None) -> None:
     Later prices, in Excel too, find its results in the cache. FILE, the flags and the exit codes are
     those of `xlcheb price`.
     """
-    from xlcheb.engines.tables.vanilla import offline_phase
+    from xlcheb.cache import offline_phase
     from xlcheb.files.priced import PricedFile
 
     priced = PricedFile(open_chain(file, dividends, flags))

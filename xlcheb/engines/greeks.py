@@ -12,7 +12,7 @@ from xlcheb.models.law import Law
 DAY, POINT = 1 / 365, 0.01  # theta is per day; vega and rho are per point
 
 # So small that the boundary hardly moves, and that a bumped run nearly always has the same pieces.
-_VOL_BUMP, _RATE_BUMP = 1e-5, 2e-7  # relative and absolute
+VOL_BUMP, _RATE_BUMP = 1e-5, 2e-7  # relative and absolute
 JUMP_SIZES = np.linspace(-6.0, 6.0, 241)  # the trapezoidal rule, since a value function has kinks
 JUMP_WEIGHTS = np.exp(-(JUMP_SIZES**2) / 2) / np.exp(-(JUMP_SIZES**2) / 2).sum()
 
@@ -30,7 +30,7 @@ def theta(law: Law, spot: Any, price: Any, delta: Any, gamma: Any, jump_gain: An
 def bumped(name: str, law: Law, prices: Callable[[Law], Any], scale: float = 1.0) -> Floats:
     """Vega or rho per point, by a central difference. A curve moves in parallel."""
     if name == "vega":
-        field, bump = "vol", scale * _VOL_BUMP * max(float(law.after(0.0).vol), 1e-7)
+        field, bump = "vol", scale * VOL_BUMP * max(float(law.after(0.0).vol), 1e-7)
     else:
         field, bump = "rate", scale * _RATE_BUMP
     up, down = (prices(law._replace(**{field: getattr(law, field) + shift})) for shift in (bump, -bump))

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from xlcheb import models
 from xlcheb.arrays import Floats
+from xlcheb.cache import offline_phase
 from xlcheb.contracts.vanilla import ExerciseBoundary
-from xlcheb.engines.tables.vanilla import offline_phase, price_of_one
+from xlcheb.engines.tables.vanilla import price_of_one
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.functions import arguments as a
 from xlcheb.functions.declaration import Answer, formula, same_arguments

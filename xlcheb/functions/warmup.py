@@ -9,4 +9,5 @@ def compile_kernels() -> None:
     """Runs every kernel once. numba keeps the machine code on disk."""
     for exercise in ("american", 2):
         greeks(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, exercise=exercise)
+    greeks(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, dividends=[(0.5, 1.0)])
     cva(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, 0.02, 0.4, exercise=2)

@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from xlcheb.arrays import Floats
 from xlcheb.chebyshev.coordinate import spot_at, state_at
+from xlcheb.chebyshev.elementary import exponential, logarithm
+from xlcheb.chebyshev.lanes import larger, load, smaller, splat, store
 from xlcheb.chebyshev.pieces import (
     CONTINUED,
     ORDER,
@@ -39,18 +42,14 @@ def before_dividend(f: Pieces, amount: float, can_die: bool, power: float, toler
         while x < end:
             out = with_room(out, count)
             assign(out[count], piece)
-            moved, hi = out[count], min(end, x + width) if piece.half > 0 else end
+            moved, hi = out[count], x + width if piece.half > 0 and 1.01 * width < end - x else end
             moved.lo, moved.hi, moved.kink, moved.status = x, hi, kink, CONTINUED
             moved.cash -= piece.shares * amount
             if piece.half > 0:
                 lay_nodes(x, hi, points)
-                for k in range(ORDER):
-                    after = (
-                        state_at(spot_at(points[k], power) - amount, power)
-                        if points[k] < 600 or power
-                        else points[k]
-                    )
-                    points[k], values[k] = min(max(after, piece.lo), piece.hi), 0.0
+                _drop(points, amount, power)
+                store(points, smaller(larger(load(points, 0), splat(piece.lo)), splat(piece.hi)))
+                store(values, splat(0.0))
                 add_polynomial(piece, points, values)
                 interpolate(moved, x, hi, values)
                 if last_coefficients(moved) > tolerance and hi - x > _NARROWEST:
@@ -59,3 +58,14 @@ def before_dividend(f: Pieces, amount: float, can_die: bool, power: float, toler
             kink, width, x = False, 4 * (hi - x), hi
             count += 1
     return out[:count]
+
+
+@kernel
+def _drop(points: Floats, amount: float, power: float) -> None:
+    """Moves a row of states down by the dividend."""
+    if power == 0:
+        x = load(points, 0)
+        store(points, x + logarithm(larger(1.0 - amount * exponential(0.0 - x), splat(1e-300))))
+        return
+    for k in range(ORDER):
+        points[k] = state_at(spot_at(points[k], power) - amount, power)

@@ -18,6 +18,7 @@ from xlcheb.engines.grid.plain import PLAIN
 from xlcheb.engines.grid.swing import SWINGS
 from xlcheb.engines.heston.boundary import HESTON_BOUNDARY
 from xlcheb.engines.heston.vanilla import HESTON
+from xlcheb.engines.lognormal.vanilla import LOGNORMAL
 from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.barriers import BARRIERS
 from xlcheb.engines.piecewise.boundary import BOUNDARY
@@ -34,7 +35,19 @@ from xlcheb.reading.words import listed
 from xlcheb.threads import in_parallel
 
 ENGINES: tuple[Engine, ...] = (
-    *(AT_EXPIRY, BLACK, ZERO_VOL, FOURIER, TABLES, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
+    *(
+        AT_EXPIRY,
+        BLACK,
+        ZERO_VOL,
+        FOURIER,
+        TABLES,
+        LOGNORMAL,
+        PIECEWISE,
+        PLAIN,
+        HESTON,
+        BOUNDARY,
+        HESTON_BOUNDARY,
+    ),
     *(PAYOFFS, BARRIERS, SWINGS, BASKETS, EXPOSURES, CREDIT_LOSSES),
 )
 _BLOCK = 32_768

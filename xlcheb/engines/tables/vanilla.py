@@ -1,13 +1,11 @@
 """Americans under flat Black–Scholes, and CEV puts, read from patches wherever one is exact enough."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
+from xlcheb import cache
 from xlcheb.arrays import Bools, Floats, Ints
 from xlcheb.contracts.vanilla import Vanilla
 from xlcheb.engines.accuracy import PLAIN_PROMISE, greek_promise, promise
@@ -34,8 +32,6 @@ _METHOD = (
     f"parameters, and {kernels.ORDER} in the spot's distance from the exercise boundary."
 )
 
-_offline = ContextVar("offline", default=False)
-
 
 def _has_patch(options: Options) -> Bools:
     law = options.model.law(options.strike)
@@ -59,7 +55,7 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
             errors[rows] = table.errors
         return 0 if with_greeks else int(np.count_nonzero(table.errors.price * unit[rows] <= allowed[rows]))
 
-    if _offline.get():
+    if cache.is_offline():
         _fill_neighbours(options)
     for count in in_parallel(read, _tasks(puts, law.power)):
         progress(count)
@@ -114,7 +110,7 @@ def price_of_one(model: Parsed, spot: float, strike: float, expiry: float, is_ca
         type(v) is float and p.low <= v <= p.high for p, v in zip(family.parameters, numbers, strict=True)
     ):
         return None
-    if not (_ORDINARY[0] < min(spot, strike) <= max(spot, strike) < _ORDINARY[1]) or _offline.get():
+    if not (_ORDINARY[0] < min(spot, strike) <= max(spot, strike) < _ORDINARY[1]) or cache.is_offline():
         return None
     if not 0 < expiry <= LONGEST_EXPIRY:
         return None
@@ -130,17 +126,8 @@ def price_of_one(model: Parsed, spot: float, strike: float, expiry: float, is_ca
     return max(unit * out.item(kernels.PRICE), 0.0)
 
 
-@contextmanager
-def offline_phase() -> Iterator[None]:
-    """Inside it, pricing also fills the patches that its options can reach in an ordinary day."""
-    token = _offline.set(True)
-    try:
-        yield
-    finally:
-        _offline.reset(token)
-
-
 def _fill_neighbours(options: Options) -> None:
+    """The patches that these options can reach in an ordinary day."""
     puts, power = _as_puts(options), options.model.law(options.strike).power
     wanted: set[tuple[int, float]] = set()
     for vol, shift, days in product(_VOL_MOVES, _RATE_MOVES, _DAYS):

@@ -1,0 +1,115 @@
+"""Solving options, each into a string of bytes that serves every spot, and reading prices from those."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlcheb.arrays import Floats, Ints
+from xlcheb.chebyshev.pieces import PIECE, Pieces
+from xlcheb.compiled import assign, entry, keep_alive, kernel
+from xlcheb.engines.lognormal.arcs import ARC, as_span, premium_of
+from xlcheb.engines.lognormal.history import MOST_ARCS, new_history
+from xlcheb.engines.lognormal.induction import induct
+from xlcheb.engines.lognormal.span import expectation_at, forget_panel, scratch_for
+from xlcheb.engines.lognormal.state import STATE, Terms, Workspace
+from xlcheb.moments.panels import PanelMoments
+
+Bytes = NDArray[np.uint8]  # a solution is a STATE, its arcs, and the pieces of a value function
+
+# The columns that describe an option.
+COLUMNS = 9
+VOL, RATE, YIELD, STRIKE, EXPIRY, SIDE, AMERICAN, PROMISE, FINENESS = range(COLUMNS)
+# The rows that are read at a spot. The distance from today's boundary is in deviations to expiry.
+READINGS = 8
+PRICE, DELTA, GAMMA, ERROR, DISTANCE, PATH, ARCS, REACHED = range(READINGS)
+_TOLERANCE, _ROUNDING = 3e-7, 1e-11  # of the polynomials, at a fineness of 1 and at least
+_UNSURE = 4.0  # deviations from a region that no arc follows, within which a spot is not served
+_LEAST_VARIANCE = 1e-7  # until the first ex-date: with less, Γ's own error would show in gamma
+_STATE, _ARC, _PIECE = STATE.itemsize, ARC.itemsize, PIECE.itemsize
+
+
+@entry
+def solve(
+    market: NDArray[Any], options: Floats, payoffs: Pieces, moments: PanelMoments
+) -> tuple[Bytes, Ints]:
+    """All the solutions, and where each begins. One that misses its promise is tried once more, twice as
+    fine."""
+    state, arcs = np.zeros(1, STATE), np.zeros(MOST_ARCS, ARC)
+    work = Workspace(moments, scratch_for(moments), state, arcs, new_history(), payoffs)
+    out, starts = np.empty(2048 * len(options), np.uint8), np.zeros(len(options) + 1, np.int64)
+    for k, option in enumerate(options):
+        law, contract = (
+            (option[VOL], option[RATE], option[YIELD]),
+            (option[STRIKE], option[EXPIRY], option[SIDE]),
+        )
+        # It shrinks with the width of the value's bend, so that gamma keeps its relative accuracy.
+        tolerance = _TOLERANCE * min(1.0, 4 * option[VOL] * math.sqrt(market[0].variance * option[EXPIRY]))
+        for fineness in (option[FINENESS], 2 * option[FINENESS]):
+            terms = Terms(
+                *law, *contract, option[AMERICAN] > 0, max(tolerance / fineness**4, _ROUNDING), fineness
+            )
+            value = induct(market, terms, work)
+            if state[0].error <= option[PROMISE]:
+                break
+        middle = starts[k] + _STATE + _ARC * state[0].arcs
+        starts[k + 1] = middle + _PIECE * len(value)
+        if starts[k + 1] > len(out):
+            out = np.concatenate((out, np.empty(starts[k + 1], np.uint8)))
+        _copy(state, out[starts[k] : starts[k] + _STATE].view(STATE))
+        _copy(arcs, out[starts[k] + _STATE : middle].view(ARC))
+        _copy(value, out[middle : starts[k + 1]].view(PIECE))
+    return out, starts
+
+
+@kernel
+def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for k in range(len(target)):
+        assign(target[k], source[k])
+    keep_alive(source)
+    keep_alive(target)
+
+
+@entry
+def read(solutions: Bytes, starts: Ints, options: Floats, spots: Floats, moments: PanelMoments) -> Floats:
+    """The READINGS at spots in units of the strike. All are NaN where a solution does not serve its spot."""
+    out, scratch = np.full((READINGS, len(spots)), math.nan), scratch_for(moments)
+    for k, spot in enumerate(spots):
+        state, side, x = (
+            solutions[starts[k] : starts[k] + _STATE].view(STATE)[0],
+            options[k, SIDE],
+            math.log(spot),
+        )
+        middle = starts[k] + _STATE + _ARC * state.arcs
+        arcs, span = solutions[starts[k] + _STATE : middle].view(ARC), as_span(state.span)
+        if not (
+            state.error <= options[k, PROMISE]
+            and side * x > state.deepest
+            and span.variance > _LEAST_VARIANCE
+        ):
+            continue
+        distance = side * (x - arcs[len(arcs) - 1].edge) / state.deviation if len(arcs) else math.inf
+        value, slope, curve = side * (1 - spot), -side * spot, -side * spot
+        if distance > 0:
+            forget_panel(scratch)
+            value, slope, curve = expectation_at(
+                solutions[middle : starts[k + 1]].view(PIECE), span, x, scratch
+            )
+            for arc in arcs:
+                more = premium_of(arc, span, x, side)
+                value, slope, curve = value + more[0], slope + more[1], curve + more[2]
+        if (
+            state.unsure
+            and value - side * (1 - spot) < _UNSURE * state.unsure * abs(slope + side * spot) + 1e-6
+        ):
+            continue
+        out[PRICE, k], out[DELTA, k], out[GAMMA, k] = value, slope / spot, (curve - slope) / spot**2
+        out[ERROR, k], out[DISTANCE, k], out[PATH, k], out[ARCS, k] = (
+            state.error,
+            distance,
+            state.path,
+            state.arcs,
+        )
+        out[REACHED, k] = state.fineness
+    return out
