@@ -9,6 +9,8 @@ from xlcheb.errors import AccuracyError
 _STANDARD = 1e-5  # of the strike; ten times less for plain Black–Scholes, and again for accuracy=high
 _TWO_FACTORS = 5e-5
 PLAIN_PROMISE = _STANDARD * 0.1
+# In promised accuracies: a search for a vol ends this near to the quote, and needs this much time value.
+NEAR_ENOUGH, DETERMINED = 2e-3, 0.02
 # Of the larger of spot and strike: this near to an exercise boundary, a Greek that jumps there may be that of
 # either side.
 BOUNDARY_BAND = 2e-5

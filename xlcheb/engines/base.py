@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from xlcheb.arrays import Bools
+from xlcheb.arrays import Bools, Floats
 from xlcheb.contracts.base import Contract
 from xlcheb.engines.accuracy import broken_promise, promise
 from xlcheb.engines.options import Option, Options
@@ -19,7 +19,11 @@ Pricer = Callable[[Options, Valuation, Progress], None]
 
 @dataclass(frozen=True)
 class Engine:
-    """`price` fills a blank valuation of options whose inputs are within their limits."""
+    """`price` fills a blank valuation of options whose inputs are within their limits.
+
+    `imply` gives the vols of such options at their quotes, whatever their own vol. It tests `suits` itself.
+    It gives NaN for a row that it cannot settle at once, and for a quote at or near the lower bound.
+    """
 
     name: str
     contract: type[Contract]
@@ -29,6 +33,7 @@ class Engine:
     dividends: bool = False
     curves: bool = False
     settings: tuple[str, ...] = ("accuracy=high", "tolerance")  # of `Settings.chosen`
+    imply: Callable[[Options, Floats], Floats] | None = None
 
     def knows(self, contract: type[Contract], model: type[Model]) -> bool:
         return contract is self.contract and issubclass(model, self.models)

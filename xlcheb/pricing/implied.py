@@ -5,24 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlcheb.arrays import Floats
-from xlcheb.engines.accuracy import promise
+from xlcheb.arrays import Bools, Floats
+from xlcheb.engines.accuracy import DETERMINED, NEAR_ENOUGH, promise
+from xlcheb.engines.first_guess import first_guess
 from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import AccuracyError, RangeError, XlchebError
 from xlcheb.models import MODELS
-from xlcheb.models.black import black
 from xlcheb.models.parameters import VOL
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.limits import refusals
-from xlcheb.pricing.router import evaluate
+from xlcheb.pricing.router import ENGINES, evaluate
 from xlcheb.reading.words import listed
 
 _LEAST_VOL = 1e-4
 _MOST_ROUNDS = 60
-# In promised accuracies: the search ends this near to the quote, and needs this much time value to begin.
-_NEAR_ENOUGH, _DETERMINED = 2e-3, 0.02
 _SETTLED = 1e-6  # a relative step in the vol; the secant step that follows it errs by far less
 
 
@@ -47,12 +45,33 @@ def implied_vols(
         return Valuation({"implied_vol": np.full(len(options), np.nan)}, failures)
     for row in (~((quotes >= 0) & (quotes < np.inf))).nonzero()[0].tolist():
         failures.setdefault(row, _QuoteError(f"price must be a number of at least 0, got {quotes[row]:.12g}"))
-    vols = np.full(len(options), np.nan)
-    rows = np.delete(np.arange(len(options)), list(failures))
-    vols[rows], failed = _search(options.take(rows), quotes[rows], progress or (lambda count: None))
-    if progress:
-        progress(len(failures))
-    return Valuation({"implied_vol": vols}, failures | {int(rows[k]): error for k, error in failed.items()})
+    tell, waiting = progress or (lambda count: None), np.ones(len(options), bool)
+    waiting[list(failures)] = False
+    tell(len(failures))
+    vols = _settled_at_once(options, quotes, waiting, tell)
+    if len(rows := (waiting & np.isnan(vols)).nonzero()[0]):
+        vols[rows], failed = _search(options.take(rows), quotes[rows], tell)
+        failures |= {int(rows[k]): error for k, error in failed.items()}
+    return Valuation({"implied_vol": vols}, failures)
+
+
+def _settled_at_once(
+    options: Options, quotes: Floats, waiting: Bools, progress: Callable[[int], None]
+) -> Floats:
+    """The vols that engines find by searches of their own, and NaN for the other rows."""
+    vols, paying = np.full(len(options), np.nan), options.paying()
+    for engine in ENGINES:
+        if not (engine.imply and engine.knows(type(options.contract), type(options.model))):
+            continue
+        rows = (waiting & np.isnan(vols) & (engine.dividends | ~paying)).nonzero()[0]
+        if len(rows) and not engine.objection(options, paying=False):
+            with np.errstate(all="ignore"):
+                found = engine.imply(
+                    options if len(rows) == len(options) else options.take(rows), quotes[rows]
+                )
+            vols[rows] = found
+            progress(int(np.count_nonzero(~np.isnan(found))))
+    return vols
 
 
 def _with_vols(options: Options, vols: Floats) -> Options:
@@ -65,10 +84,10 @@ def _search(
     """The search runs in lognormal vols, of which CEV's sigma is a multiple."""
     unit = np.maximum(options.spot, 1e-12 * options.strike) ** options.model.law(options.strike).power
     accuracy = promise(options, options.paying()) * options.strike
-    failures = _below_any_vol(options, quotes, _DETERMINED * accuracy)
+    failures = _below_any_vol(options, quotes, DETERMINED * accuracy)
     found, rows = np.full(len(options), np.nan), np.delete(np.arange(len(options)), list(failures))
     progress(len(failures))
-    vol, slope = _first_guess(options.take(rows), quotes[rows])
+    vol, slope = first_guess(options.take(rows), quotes[rows])
     low, high = np.zeros(len(rows)), np.full(len(rows), np.inf)
     last_vol = last_miss = np.full(len(rows), np.nan)
     for _ in range(_MOST_ROUNDS):
@@ -85,7 +104,7 @@ def _search(
             high == np.inf, 2 * vol, np.where(low == 0, vol / 2, np.sqrt(low * np.minimum(high, 1e9)))
         )
         following = np.where(trusted, secant, halved)
-        near = np.abs(miss) <= _NEAR_ENOUGH * accuracy[rows]
+        near = np.abs(miss) <= NEAR_ENOUGH * accuracy[rows]
         done = (miss == 0) | (near & (np.abs(following - vol) <= 100 * _SETTLED * vol))
         done |= (np.abs(following - vol) <= _SETTLED * vol) & (np.abs(miss) <= accuracy[rows])
         found[rows[done]] = (np.where(trusted, secant, vol) * unit[rows])[done]
@@ -125,22 +144,3 @@ def _out_of_reach(quote: float, bound: float) -> RangeError:
     return _QuoteError(
         f"price {quote:.12g} is {side} that any vol gives, {bound:.10g}; check the quote and the spot"
     )
-
-
-def _first_guess(options: Options, quotes: Floats) -> tuple[Floats, Floats]:
-    """The vol of a European with this time value, and its vega."""
-    expiry = options.expiry
-    _, rate, dividend_yield = options.model.law(options.strike).until(expiry)[:3]
-    cash = options.strike * np.exp(-rate * expiry)
-    paid = sum(amount * np.exp(-rate * time) * (time <= expiry) for time, amount in options.dividends)
-    shares = np.maximum(options.spot * np.exp(-dividend_yield * expiry) - paid, 1e-3 * options.spot)
-    sign = np.where(options.is_call, 1.0, -1.0)
-    time_value = np.maximum(quotes - np.maximum(sign * (shares - cash), 0.0), 1e-12 * cash)
-    small, large = np.minimum(shares, cash), np.maximum(shares, cash)
-    moneyness, target = np.log(small / large), np.minimum(time_value / small, 0.999)
-    # Newton's method on the log of the out-of-the-money price, which is concave: it rises to the root.
-    deviation = np.maximum(-moneyness / np.sqrt(2 - 2 * np.log(target)), 2.5 * target)
-    for _ in range(5):
-        price, _, _, vega = np.maximum(black(1.0, 1.0, large / small, deviation), 1e-300)
-        deviation = np.clip(deviation + np.log(target / price) * price / vega, deviation / 2, 2 * deviation)
-    return np.clip(deviation / np.sqrt(expiry), 0.01, VOL.high), small * vega * np.sqrt(expiry)
