@@ -1,5 +1,6 @@
 """QuantLib's American engines under Black–Scholes, used as a desk would: built once, fed through quotes."""
 
+import time
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -22,16 +23,27 @@ _TODAY = ql.Date(3, 1, 2000)  # Any date will do: only year fractions reach the 
 class Pricer:
     """One of ENGINES. Making it sets QuantLib's global evaluation date."""
 
-    def __init__(self, engine: str, dividends: Sequence[tuple[int, float]] = ()) -> None:
-        """Finite differences take `dividends`, as days from today and cash, for expiries on whole days."""
+    computing = 0.0  # the seconds that all pricers have spent in their engines, without building objects
+
+    def __init__(
+        self, engine: str, dividends: Sequence[tuple[int, float]] = (), rates: Sequence[tuple[int, float]] = ()
+    ) -> None:
+        """For expiries on whole days, finite differences take `dividends` and a curve of zero `rates`, to which
+        an option adds its own. Both have their dates as days from today.
+        """
         ql.Settings.instance().evaluationDate = _TODAY
         self._quotes = [ql.SimpleQuote(0.0) for _ in range(4)]
         spot, vol, rate, dividend_yield = map(ql.QuoteHandle, self._quotes)
         day_count = ql.Actual365Fixed()
+        interest = ql.FlatForward(_TODAY, rate, day_count)
+        if rates:
+            dates = [_TODAY, *(_TODAY + day for day, _ in rates)]
+            curve = ql.DiscountCurve(dates, [1.0, *(np.exp(-zero * day / 365) for day, zero in rates)], day_count)
+            interest = ql.ZeroSpreadedTermStructure(ql.YieldTermStructureHandle(curve), rate)
         process = ql.BlackScholesMertonProcess(
             spot,
             ql.YieldTermStructureHandle(ql.FlatForward(_TODAY, dividend_yield, day_count)),
-            ql.YieldTermStructureHandle(ql.FlatForward(_TODAY, rate, day_count)),
+            ql.YieldTermStructureHandle(interest),
             ql.BlackVolTermStructureHandle(ql.BlackConstantVol(_TODAY, ql.NullCalendar(), vol, day_count)),
         )
         self._engine = ENGINES[engine](process)
@@ -64,7 +76,10 @@ class Pricer:
         payoff = ql.PlainVanillaPayoff(ql.Option.Call if is_call else ql.Option.Put, strike)
         option = ql.VanillaOption(payoff, _exercise(days))
         option.setPricingEngine(self._engine)
-        return option.NPV()
+        start = time.perf_counter()
+        value = option.NPV()
+        Pricer.computing += time.perf_counter() - start
+        return value
 
     def prices(self, *columns: ArrayLike) -> np.ndarray:
         """`price` for arguments that broadcast."""

@@ -8,6 +8,7 @@ CHAIN is a CSV file with type, spot, strike, expiry, vol, rate and yield. Withou
 import os
 import platform
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import click
@@ -18,22 +19,25 @@ from tqdm import tqdm
 import xlcheb
 from benchmarks import chains
 from benchmarks.paper.output import panels, small, table
-from benchmarks.speed import lognormal, other_models, resources
+from benchmarks.speed import lognormal, other_models, resources, stock
 from benchmarks.speed.timing import Row, timed
 from xlcheb import cache
 from xlcheb.functions.warmup import compile_kernels
 
 ROWS = {
+    "stock": stock.prices,
+    "spot": stock.spot_alone,
+    "stock-implied": stock.implied_vols_and_greeks,
     "chain": lognormal.prices,
     "greeks": lognormal.greeks,
     "implied": lognormal.implied_vols,
     "surface": lognormal.surface,
-    "dividends": lognormal.dividends,
-    "scalar": lognormal.scalar_calls,
+    "scalar": partial(lognormal.cell, "DC_PRICE"),
+    "scalar-greeks": partial(lognormal.cell, "DC_GREEKS"),
     "merton": other_models.merton,
     "cev": other_models.cev,
 }
-HEADER = ("Work", "Peer", "Ours", "Peer's", "Ratio", "Our error", "Peer's error")
+HEADER = ("Work", "Peer", "Ours", "Peer's", "Ratio", "Peer's engine alone", "Ratio", "Our error", "Peer's error")
 
 
 @click.command(help=__doc__)
@@ -74,9 +78,16 @@ def main(path: Path | None, only: tuple[str, ...], plot: Path | None) -> None:
 
 
 def _cells(row: Row) -> tuple[str, ...]:
-    times = (f"{1e6 * t:,.1f} µs" if t < 1e-4 else f"{1e6 * t:,.0f} µs" for t in (row.ours, row.theirs))
-    ratio = f"{row.theirs / row.ours:.1f}×"
-    return row.work, row.peer, *times, ratio, small(row.our_error), small(row.their_error)
+    def time(seconds: float) -> str:
+        return f"{1e6 * seconds:,.{1 if seconds < 1e-4 else 0}f} µs"
+
+    def beside(seconds: float | None) -> tuple[str, str]:
+        if seconds is None:
+            return "", ""
+        return time(seconds), f"{seconds / row.ours:,.{1 if seconds < 10 * row.ours else 0}f}×"
+
+    times = time(row.ours), *beside(row.theirs), *beside(row.their_engine)
+    return row.work, row.peer, *times, small(row.our_error), small(row.their_error)
 
 
 def _plot(rows: list[Row], path: Path) -> None:

@@ -1,22 +1,17 @@
-"""The rows under Black–Scholes. Each repetition prices a chain that has moved."""
+"""The rows under flat Black–Scholes. Each repetition prices a chain that has moved."""
 
 from collections.abc import Callable
-from functools import partial
-from statistics import median
 
 import numpy as np
 from scipy.optimize import brentq
 
 import xlcheb
 from benchmarks.chains import Chain
-from benchmarks.references import finite_differences
 from benchmarks.references.quantlib import Pricer
-from benchmarks.speed.timing import REPEATS, Row, ticked, timed, worst
+from benchmarks.speed.timing import REPEATS, Row, medians, ticked, timed, timed_peer, worst
 from xlcheb import udfs
 
 SAMPLE = 400  # options that the peer prices, and on which both errors are measured
-FINITE_DIFFERENCE_SAMPLE = 60
-DIVIDENDS = [(day, 1.6) for day in range(70, 1100, 91)]  # days from today, and cash
 STRIKES = np.arange(80.0, 121, 5)
 EXPIRIES = np.array([1, 2, 3, 6, 9, 12, 15, 18, 24, 30, 36, 48]) / 12
 
@@ -28,33 +23,33 @@ def arguments(chain: Chain) -> tuple:
     return model, chain.spot, chain.strike, chain.expiry, np.where(chain.is_call, "call", "put")
 
 
-def quantlib(engine: str, *more: object) -> Pricing:
-    pricer = Pricer(engine, *more)
+def quantlib(engine: str) -> Pricing:
+    pricer = Pricer(engine)
     return lambda chain: pricer.prices(*chain)
 
 
 def race(
-    chain: Chain, ours: Pricing, theirs: Pricing, exact: Pricing, sample: int = SAMPLE
+    chain: Chain, ours: Pricing, theirs: Pricing, exact: Pricing
 ) -> tuple[float, ...]:
     """Median times and, from the last repetition, errors. We price the whole chain, and the peer a sample."""
     random, times = np.random.default_rng(1), []
     for _ in range(REPEATS):
-        moved, rows = ticked(chain, random), random.permutation(chain.size)[:sample]
+        moved, rows = ticked(chain, random), random.permutation(chain.size)[:SAMPLE]
         some = moved.take(rows)
-        (our_time, our_prices), (their_time, their_prices) = timed(ours, moved), timed(theirs, some)
-        times.append((our_time / moved.size, their_time / some.size))
+        (our_time, our_prices), (their_time, their_prices) = timed(ours, moved), timed_peer(theirs, some)
+        times.append((our_time / moved.size, *their_time / some.size))
     reference = exact(some)
     errors = worst(our_prices[rows], reference, some.strike), worst(their_prices, reference, some.strike)
-    return *map(median, zip(*times, strict=True)), *errors
+    return medians(times, *errors)
 
 
-def our_prices(chain: Chain, **terms: object) -> np.ndarray:
-    return xlcheb.price(*arguments(chain), **terms)
+def our_prices(chain: Chain) -> np.ndarray:
+    return xlcheb.price(*arguments(chain))
 
 
 def prices(chain: Chain) -> Row:
     return Row(
-        "The chain", "QdFp fast", *race(chain, our_prices, quantlib("fast"), quantlib("high precision"))
+        "The flat chain", "QdFp fast", *race(chain, our_prices, quantlib("fast"), quantlib("high precision"))
     )
 
 
@@ -96,14 +91,13 @@ def implied_vols(chain: Chain) -> Row:
             : SAMPLE // 2
         ]  # the rest are at intrinsic value
         some = moved.take(rows)
-        their_time, their_vols = timed(brent, some, quotes[rows])
-        times.append((our_time / moved.size, their_time / some.size))
+        their_time, their_vols = timed_peer(brent, some, quotes[rows])
+        times.append((our_time / moved.size, *their_time / some.size))
     errors = (worst(exact(some._replace(vol=v)), quotes[rows], some.strike) for v in (vols[rows], their_vols))
     return Row(
         "Its implied vols near the money",
         "Brent over QdFp fast",
-        *map(median, zip(*times, strict=True)),
-        *errors,
+        *medians(times, *errors)
     )
 
 
@@ -119,37 +113,16 @@ def surface(_: Chain) -> Row:
     return Row("The paper's 108-option surface", "QdFp accurate", *found)
 
 
-def dividends(chain: Chain) -> Row:
-    chain = chain._replace(expiry=np.round(365 * chain.expiry).clip(1) / 365)  # as QuantLib counts
-    paid = [(day / 365, cash) for day, cash in DIVIDENDS]
+def cell(formula: str, chain: Chain) -> Row:
+    function = getattr(udfs, formula)
 
-    def exact(some: Chain) -> np.ndarray:
-        found = []
-        for is_call, spot, strike, expiry, *law in zip(*some, strict=True):
-            params = dict(zip(("vol", "rate", "yield"), law, strict=True))
-            found.append(
-                finite_differences.price(
-                    "bs", params, [spot], strike, expiry, is_call, dividends=paid, tolerance=5e-5
-                )
-            )
-        return np.array([estimate[0][0] for estimate in found])
-
-    peer = quantlib("finite differences", DIVIDENDS)
-    found = race(chain, partial(our_prices, dividends=paid), peer, exact, FINITE_DIFFERENCE_SAMPLE)
-    return Row("The chain with 1.60 in cash each quarter", "finite differences 400 × 400", *found)
-
-
-def scalar_calls(chain: Chain) -> Row:
-    def formulas(some: Chain) -> np.ndarray:
-        return np.array(
-            [
-                udfs.DC_PRICE(
-                    f"bs(vol={vol}, rate={rate}, yield={q})", spot, strike, expiry, "call" if call else "put"
-                )
-                for call, spot, strike, expiry, vol, rate, q in zip(*(c.tolist() for c in some), strict=True)
-            ]
-        )
+    def cells(some: Chain) -> np.ndarray:
+        found = [
+            function(f"bs(vol={vol}, rate={rate}, yield={q})", spot, strike, expiry, "call" if call else "put")
+            for call, spot, strike, expiry, vol, rate, q in zip(*(c.tolist() for c in some), strict=True)
+        ]
+        return np.reshape(found, (some.size, -1))[:, 0]
 
     some = chain.take(np.random.default_rng(3).permutation(chain.size)[:SAMPLE])
-    found = race(some, formulas, quantlib("accurate"), quantlib("high precision"))
-    return Row("One `DC_PRICE` with a new model text", "QdFp accurate", *found)
+    found = race(some, cells, quantlib("accurate"), quantlib("high precision"))
+    return Row(f"One `{formula}` cell, with a new model text", "one QdFp accurate price", *found)

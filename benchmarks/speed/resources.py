@@ -10,6 +10,7 @@ import numpy as np
 
 import xlcheb
 from benchmarks.chains import Chain
+from benchmarks.speed import stock
 from benchmarks.speed.lognormal import arguments, our_prices, paper_surface
 from benchmarks.speed.other_models import CEV, MERTON
 from benchmarks.speed.timing import timed
@@ -32,6 +33,7 @@ def measure(chain: Chain) -> Iterator[tuple[str, str]]:
     numba.set_num_threads(cores)
     yield "A million options, one thread", f"{alone:.1f} s, {alone / smaller:.1f} times 100,000"
     yield f"The same on {cores} cores", f"{alone / together:.2f}× faster"
+    yield from stock.scaling(chain)
     if sys.platform == "linux":
         import resource
 

@@ -7,9 +7,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from benchmarks.chains import Chain
+from benchmarks.references.quantlib import Pricer
 
 Result = TypeVar("Result")
-REPEATS = 3
+REPEATS = 5
 
 
 class Row(NamedTuple):
@@ -21,12 +22,26 @@ class Row(NamedTuple):
     theirs: float
     our_error: float
     their_error: float
+    their_engine: float | None = None  # of QuantLib's time, what is not spent on its Python objects
 
 
 def timed(work: Callable[..., Result], *arguments: object) -> tuple[float, Result]:
     start = time.perf_counter()
     result = work(*arguments)
     return time.perf_counter() - start, result
+
+
+def timed_peer(work: Callable[..., Result], *arguments: object) -> tuple[np.ndarray, Result]:
+    """Two times: the whole, and the part inside QuantLib's engine."""
+    before = Pricer.computing
+    seconds, result = timed(work, *arguments)
+    return np.array([seconds, Pricer.computing - before]), result
+
+
+def medians(times: list[tuple[float, ...]], *errors: float) -> tuple[float, ...]:
+    """A row's numbers, from each repetition's three times: ours, the peer's and its engine's."""
+    ours, theirs, engine = np.median(times, axis=0).tolist()
+    return ours, theirs, *errors, engine
 
 
 def ticked(chain: Chain, random: np.random.Generator) -> Chain:

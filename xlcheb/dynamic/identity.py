@@ -13,6 +13,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
+from typing import Any
 
 import numpy as np
 import scipy
@@ -66,10 +67,11 @@ class _Follower(pickle.Pickler):
             return (obj.__code__, obj.__defaults__, obj.__kwdefaults__, vars(obj), closure, named)
         if isinstance(obj, FunctionType | type):
             _require_library(obj.__module__)
-        elif isinstance(obj, BuiltinFunctionType):
-            if obj.__name__ in HIDDEN_STATE | FILE_READERS:
-                raise pickle.PicklingError(obj.__name__)
-            _require_library(obj.__module__ or type(obj.__self__).__module__)
+        elif isinstance(obj, BuiltinFunctionType) or type(obj).__name__ == "cython_function_or_method":
+            function: Any = obj
+            if function.__name__ in HIDDEN_STATE | FILE_READERS:
+                raise pickle.PicklingError(function.__name__)
+            _require_library(function.__module__ or type(function.__self__).__module__)
         else:
             _require_library(type(obj).__module__)
             if hasattr(obj, "__wrapped__"):  # such as lru_cache's, which pickle would only name
