@@ -3,14 +3,16 @@
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
+from xlcheb.cache import offline_phase
+from xlcheb.cli.progress import at_work, tell
 from xlcheb.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,8 +39,6 @@ _NOTATION = (
     ("percent", ("points", "fractions"), "Whether 0.5 under a title with % means 0.5% or 50%."),
 )
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-_QUICK = 1.0  # seconds: work that ends sooner needs no bar
-_LOG_INTERVAL = 10.0  # seconds between updates of a bar that goes to a log instead of a terminal
 
 
 def file_arguments(command: Callable[..., None]) -> Callable[..., None]:
@@ -77,25 +77,27 @@ def price(file: Path, output: Path | None, dividends: Path | None, **flags: str 
 
     Exits with 0 if all rows were priced, 1 if some failed, and 2 if the input is unusable.
     """
-    from xlcheb.files.csv_format import write_csv
-    from xlcheb.files.priced import PricedFile
-    from xlcheb.files.storage import write_table
-    from xlcheb.files.table import Spelling
-
     if output is None and sys.stdout is None:
         raise InputError("there is no standard output; give -o with a file's name")
     keep_inputs(output, file, dividends)
-    priced = PricedFile(open_chain(file, dividends, flags))
-    _tell(priced.notes)
-    table = priced.source.table
-    # On a terminal that also shows the rows, a bar would be written into them.
-    hidden = not sys.stderr.isatty() or (output is None and sys.stdout.isatty())
-    with _bar(table.size, "Pricing", disable=hidden, delay=_QUICK) as progress:
+    with at_work("Reading") as bar:
+        from xlcheb.files.csv_format import write_csv
+        from xlcheb.files.priced import PricedFile
+        from xlcheb.files.storage import write_table
+        from xlcheb.files.table import Spelling
+
+        priced = PricedFile(open_chain(file, dividends, flags))
+        tell(priced.notes)
+        table, rows = priced.source.table, priced.rows(bar.advance)
+        bar.count("Pricing", table.size, "options")
         if output:
-            write_table(output, priced.header, priced.rows(progress), table)
+            write_table(output, priced.header, rows, table)
         else:
+            if sys.stdout.isatty():  # the bar would be written into the rows, which take over from it
+                rows = chain(list(islice(rows, 1)), rows)
+                bar.close()
             spelling = replace(table.spelling or Spelling(), byte_order_mark=False)
-            write_csv(sys.stdout.buffer, priced.header, priced.rows(progress), spelling)
+            write_csv(sys.stdout.buffer, priced.header, rows, spelling)
             sys.stdout.buffer.flush()
     finish(table, priced.failed, priced.first_failures)
 
@@ -105,17 +107,15 @@ def price(file: Path, output: Path | None, dividends: Path | None, **flags: str 
 def precompute(file: Path, dividends: Path | None, **flags: str | None) -> None:
     """Run the offline phase for a file's options.
 
-    Later prices, in Excel too, find its results in the cache. FILE, the flags and the exit codes are
-    those of `xlcheb price`.
+    Later prices and Greeks, in Excel too, find its results in the cache. FILE, the flags and the exit
+    codes are those of `xlcheb price`.
     """
-    from xlcheb.cache import offline_phase
-    from xlcheb.files.priced import PricedFile
+    with at_work("Reading", is_kept=True) as bar, offline_phase():
+        from xlcheb.files.priced import PricedFile
 
-    priced = PricedFile(open_chain(file, dividends, flags))
-    size = priced.source.table.size
-    interval = 0.1 if sys.stderr.isatty() else _LOG_INTERVAL
-    with _bar(size, "Precomputing", mininterval=interval) as progress, offline_phase():
-        deque(priced.rows(progress), maxlen=0)
+        priced = PricedFile(open_chain(file, dividends, flags))
+        bar.count("Precomputing", size := priced.source.table.size, "options")
+        deque(priced.rows(bar.advance), maxlen=0)
     click.echo(f"Precomputed {size - priced.failed:,} of {size:,} options.")
     finish(priced.source.table, priced.failed, priced.first_failures)
 
@@ -134,7 +134,7 @@ def open_chain(file: Path, dividends: Path | None, flags: dict[str, str | None])
 
     payments = read_dividend_rows(dividends, flags) if dividends else ()
     source = ChainFile(read_table(file, flags.get("encoding")), flags, payments)
-    _tell(source.notes)
+    tell(source.notes)
     return source
 
 
@@ -145,16 +145,3 @@ def finish(table: "Table", failed: int, failures: "Failures") -> None:
         first = f"option {row + 1}, on line {table.line(row)}: {failures[row]}"
         click.echo(f"{failed:,} of {table.size:,} options failed. The first is {first}.", err=True)
         sys.exit(1)
-
-
-def _tell(notes: list[str]) -> None:
-    for note in notes:
-        click.echo(f"Note: {note}.", err=True)
-
-
-@contextmanager
-def _bar(total: int, title: str, **options: Any) -> Iterator[Callable[[int], None]]:
-    from tqdm import tqdm
-
-    with tqdm(total=total, desc=title, unit=" options", file=sys.stderr, **options) as bar:
-        yield bar.update

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from xlcheb.cli.chains import chain_arguments, file_arguments, finish, keep_inputs, open_chain
+from xlcheb.cli.progress import at_work
 
 
 def _output_arguments(command: Callable[..., None]) -> Callable[..., None]:
@@ -41,20 +42,21 @@ def surface(
     **terms: str | None,
 ) -> None:
     """American prices by strike and expiry, with Greeks, early-exercise premium and boundary."""
-    from xlcheb.files.dividends import read_dividend_rows
-    from xlcheb.files.notation import FLAGS
-    from xlcheb.reading.date_order import spelled_out
-    from xlcheb.workbooks.reports.surface import price_surface
-    from xlcheb.workbooks.reports.surface_book import write_surface
+    with at_work("Pricing the surface"):
+        from xlcheb.files.dividends import read_dividend_rows
+        from xlcheb.files.notation import FLAGS
+        from xlcheb.reading.date_order import spelled_out
+        from xlcheb.workbooks.reports.surface import price_surface
+        from xlcheb.workbooks.reports.surface_book import write_surface
 
-    keep_inputs(output, dividends)
-    notation = {name: terms.pop(name) for name in FLAGS}
-    payments = read_dividend_rows(dividends, notation) if dividends else ()
-    grid = _items(strikes), _items(expiries)
-    if order := notation["date_order"]:
-        terms["today"] = terms["today"] and str(spelled_out(terms["today"], {order}))
-        grid = grid[0], grid[1] and [str(spelled_out(each, {order})) for each in grid[1]]
-    write_surface(output, lambda: price_surface(model, spot, *grid, dividends=payments, **terms), live)
+        keep_inputs(output, dividends)
+        notation = {name: terms.pop(name) for name in FLAGS}
+        payments = read_dividend_rows(dividends, notation) if dividends else ()
+        grid = _items(strikes), _items(expiries)
+        if order := notation["date_order"]:
+            terms["today"] = terms["today"] and str(spelled_out(terms["today"], {order}))
+            grid = grid[0], grid[1] and [str(spelled_out(each, {order})) for each in grid[1]]
+        write_surface(output, lambda: price_surface(model, spot, *grid, dividends=payments, **terms), live)
     click.echo(f"Wrote {output}")
 
 
@@ -66,15 +68,14 @@ def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags:
 
     FILE, the flags and the exit codes are those of `xlcheb price`.
     """
-    from tqdm import tqdm
-
-    from xlcheb.workbooks.reports.analysis import STAGES, AnalysedChain
-    from xlcheb.workbooks.reports.chain_book import write_chain
-
     keep_inputs(output, file, dividends)
-    source = open_chain(file, dividends, flags)
-    with tqdm(total=STAGES, desc="Pricing", unit=" stages", disable=None, delay=1, leave=False) as bar:
-        analysed = write_chain(output, file.name, lambda: AnalysedChain(source, bar.update), live)
+    with at_work("Reading") as bar:
+        from xlcheb.workbooks.reports.analysis import STAGES, AnalysedChain
+        from xlcheb.workbooks.reports.chain_book import write_chain
+
+        source = open_chain(file, dividends, flags)
+        bar.count("Pricing", STAGES, "stages")
+        analysed = write_chain(output, file.name, lambda: AnalysedChain(source, bar.advance), live)
     click.echo(f"Wrote {output}")
     finish(source.table, len(analysed.failures), analysed.failures)
 
