@@ -32,6 +32,17 @@ def stocks():
     )
 
 
+def bermudan():
+    xlcheb.price("cev(sigma=2.5, beta=1, rate=0.05)", 100, 100, 0.9, exercise=3, dividends=[(0.4, 1.0)])
+
+
+def heston_stages():
+    model = (
+        "heston(variance=0.04, reversion=2, long_variance=0.05, vol_of_vol=0.3, correlation=-0.7, rate=0.03)"
+    )
+    xlcheb.price(model, 100, 100, 0.5, exercise=3)
+
+
 def every_method():
     for method in METHODS:
         moments(BlackScholes(0.25, 0.03).process(), method, -1.0, 1.2, 12, 0.0, 0.25, paths=500)
@@ -54,6 +65,8 @@ def heston():
 SAMPLES = {
     ("patch", 2): (patches, (9.263010958, 1.742726972, -1.507132868)),
     ("lognormal", 1): (stocks, (14.03415672, -9.070479023, -1.479005718)),
+    ("piecewise", 1): (bermudan, (5.074777092, 1.581651441, 3.790857989)),
+    ("heston-stage", 1): (heston_stages, (0.7907063659, 0.7419981564, -0.5916621522)),
     ("moments", 1): (every_method, (13.33314275, 0.1540771743, -1.619377466)),
     ("joint", 1): (joint, (4.286860862, -1.855394028, -3.097582811)),
     ("normal-panels", 0): (lambda: panel_moments(0.0), (81.80013485, 30.92988074, -74.5377374)),
@@ -75,9 +88,9 @@ def fingerprint(kind, fill, monkeypatch):
     def recalled(asked, shared, keys, solve):
         solutions = solve(list(range(len(keys))))
         if asked == kind:
-            stored.append(
-                np.nan_to_num(np.frombuffer(b"".join(solutions)), posinf=0.0, neginf=0.0).clip(-9, 9)
-            )
+            for solution in solutions:  # counts and flags, read as floats, are next to 0
+                numbers = np.frombuffer(solution, count=len(solution) // 8)
+                stored.append(np.nan_to_num(numbers, posinf=0.0, neginf=0.0).clip(-9, 9))
         return solutions
 
     monkeypatch.setattr(cache, "fetch", watched)
@@ -103,7 +116,7 @@ def test_a_recipe_gives_the_numbers_of_its_version(kind, monkeypatch):
     assert sampled == version and any(expected), (
         f"In SAMPLES, give {kind} the version {version} and the fingerprint {found}."
     )
-    tolerance = PATCH_TOLERANCE if kind in ("patch", "lognormal") else TOLERANCE
+    tolerance = PATCH_TOLERANCE if kind in ("patch", "lognormal", "piecewise") else TOLERANCE
     assert found == pytest.approx(expected, abs=tolerance * expected[0]), (
         f"The numbers of {kind} have changed, and users' caches hold the old ones. If that is meant, raise "
         f"its version to {version + 1} in xlcheb/cache/recipes.py. Then give it that version in SAMPLES, "

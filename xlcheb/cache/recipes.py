@@ -8,11 +8,13 @@ kind, and fails if the sample changes while the version does not.
 VERSIONS = {
     "patch": 2,
     "lognormal": 1,
+    "piecewise": 1,
     "moments": 1,
     "joint": 1,
     "normal-panels": 0,
     "bessel-panels": 0,
     "heston": 2,
+    "heston-stage": 1,
 }
 
 

@@ -5,137 +5,117 @@ for as long as it is used. They reach the disk only in the offline phase, since 
 for nothing. Those that share a market share a file.
 """
 
-import struct
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from itertools import accumulate, chain, pairwise
 
-from xlcheb.cache import disk, recipes, record
+from xlcheb.cache import shelves
+from xlcheb.cache.shelves import Market, Shelf, Stamp
 
 MEMORY_BYTES = 128 * 2**20  # several whole chains with their Greeks
-FILE_BYTES = MEMORY_BYTES // 4
-_OVERHEAD_BYTES = 200  # of a solution's Python objects
-_COUNT = struct.Struct("<q")
-
-Market = tuple[str, bytes]
-Shelf = dict[bytes, bytes]
+STORING_SECONDS = 5.0  # an offline phase that is killed loses no more than this of its work
 
 
 @dataclass
 class _Generation:
     shelves: defaultdict[Market, Shelf] = field(default_factory=lambda: defaultdict(dict))
-    read: set[Market] = field(default_factory=set)  # from disk
+    stamps: dict[Market, Stamp] = field(default_factory=dict)  # of the files that were read
     size: int = 0
+
+
+@dataclass
+class _Unstored:
+    """What an offline phase has used since it last wrote."""
+
+    shelves: defaultdict[Market, Shelf] = field(default_factory=lambda: defaultdict(dict))
+    since: float = field(default_factory=time.monotonic)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def add(self, market: Market, solutions: Shelf) -> None:
+        with self.lock:
+            self.shelves[market] |= solutions
+            if time.monotonic() - self.since >= STORING_SECONDS:
+                self.store()
+
+    def store(self) -> None:
+        while self.shelves:
+            shelves.add(*self.shelves.popitem())
+        self.since = time.monotonic()
 
 
 _generations = [_Generation(), _Generation()]  # the young one first
 _lock = threading.Lock()
-_to_store: ContextVar[defaultdict[Market, Shelf] | None] = ContextVar("to_store", default=None)
+_unstored: ContextVar[_Unstored | None] = ContextVar("unstored", default=None)
 
 
 def recall(
     kind: str, shared: bytes, keys: Sequence[bytes], solve: Callable[[list[int]], Sequence[bytes]]
 ) -> list[bytes]:
-    """The solution for each key. `solve` gives those at some places of `keys`, and is asked only for what is
-    new.
+    """The solution for each key. `solve` gives those at some rising places of `keys`, and is asked only for
+    what is new.
 
     `kind` is a word in `recipes.VERSIONS`. Together, `shared` and a key hold all that determines a solution,
     which is never empty.
     """
     market, (young, old) = (kind, shared), _generations
-    found = _look_up(young.shelves.get(market, {}), keys)
-    if missing := [place for place, solution in enumerate(found) if not solution]:
-        wanted = [keys[place] for place in missing]
-        for place, solution in zip(missing, _look_up(old.shelves.get(market, {}), wanted), strict=True):
-            found[place] = solution
-        if not all(found) and market not in young.read and (stored := _read(market)):
-            found = [solution or stored.get(key, b"") for key, solution in zip(keys, found, strict=True)]
-            _keep(market, stored).read.add(market)
-        if new := [place for place in missing if not found[place]]:
-            for place, solution in zip(new, solve(new), strict=True):
-                found[place] = solution
-        _keep(market, {keys[place]: found[place] for place in missing})
-    if (to_store := _to_store.get()) is not None:
-        with _lock:
-            to_store[market].update(zip(keys, found, strict=True))
+    shelf = young.shelves.get(market, {})
+    found = [shelf.get(key, b"") for key in keys]
+    if not all(found):
+        missing = {key: place for place, key in enumerate(keys) if not found[place]}
+        earlier = old.shelves.get(market, {})
+        gathered = {key: earlier[key] for key in missing if key in earlier}
+        if len(gathered) < len(missing) and (stored := _newly_stored(market)):
+            gathered |= {key: stored[key] for key in missing if key in stored}
+        if new := sorted(place for key, place in missing.items() if key not in gathered):
+            gathered.update(zip([keys[place] for place in new], solve(new), strict=True))
+        _keep(market, gathered)
+        found = [solution or gathered[key] for key, solution in zip(keys, found, strict=True)]
+    if unstored := _unstored.get():
+        unstored.add(market, dict(zip(keys, found, strict=True)))
     return found
 
 
 @contextmanager
 def offline_phase() -> Iterator[None]:
-    """The solutions that are used inside it are stored on disk at its end."""
-    to_store: defaultdict[Market, Shelf] = defaultdict(dict)
-    token = _to_store.set(to_store)
+    """The solutions that are used inside it are stored on disk."""
+    token = _unstored.set(unstored := _Unstored())
     try:
         yield
     finally:
-        _to_store.reset(token)
-        for market, shelf in to_store.items():
-            _write(market, shelf | _read(market))
+        _unstored.reset(token)
+        with unstored.lock:
+            unstored.store()
 
 
 def is_offline() -> bool:
-    return _to_store.get() is not None
+    return _unstored.get() is not None
 
 
 def forget() -> None:
     _generations[:] = _Generation(), _Generation()
 
 
-def _look_up(shelf: Shelf, keys: Sequence[bytes]) -> list[bytes]:
-    return [shelf.get(key, b"") for key in keys]
+def _newly_stored(market: Market) -> Shelf:
+    """The market's file, unless memory holds it as it is. Another process may have added to it."""
+    stamp = shelves.stamp(market)
+    if stamp is None or stamp == _generations[0].stamps.get(market):
+        return {}
+    stored = shelves.read(market)
+    if stored:
+        _keep(market, stored).stamps[market] = stamp
+    return stored
 
 
 def _keep(market: Market, solutions: Shelf) -> _Generation:
-    size = sum(map(len, chain(market, solutions, solutions.values()))) + _OVERHEAD_BYTES * (
-        len(solutions) + 1
-    )
+    """Returns the generation that holds them."""
     with _lock:
-        if _generations[0].size + size > MEMORY_BYTES / 2:
-            _generations[:] = _Generation(), _generations[0]
-        young = _generations[0]
+        young, size = _generations[0], shelves.size_of(market, solutions)
+        if young.size + size > MEMORY_BYTES / 2:
+            _generations[:] = (young := _Generation()), _generations[0]
         young.shelves[market].update(solutions)
         young.size += size
     return young
-
-
-def _digest(market: Market) -> bytes:
-    return record.digest(market[0], recipes.versioned(market[0], (market[1],)))
-
-
-def _write(market: Market, shelf: Shelf) -> None:
-    """A record of bytes: the count of parts, the length of each, and the parts, which are keys and solutions
-    in turn.
-
-    What does not fit is dropped from the end.
-    """
-    import numpy as np
-
-    sizes = accumulate(len(key) + len(solution) for key, solution in shelf.items())
-    parts = [
-        part for pair, size in zip(shelf.items(), sizes, strict=True) if size <= FILE_BYTES for part in pair
-    ]
-    data = b"".join([*map(_COUNT.pack, (len(parts), *map(len, parts))), *parts])
-    digest = _digest(market)
-    disk.write(
-        disk.path_of(market[0], digest),
-        record.encode(digest, np.frombuffer(data, np.uint8)),
-        disk.size_limit(),
-    )
-
-
-def _read(market: Market) -> Shelf:
-    digest = _digest(market)
-    with suppress(OSError, record.DamagedError, struct.error, ValueError):
-        data = record.decode(digest, disk.read(disk.path_of(market[0], digest))).tobytes()
-        [count] = _COUNT.unpack_from(data)
-        ends = accumulate(
-            struct.unpack_from(f"<{count}q", data, _COUNT.size), initial=_COUNT.size * (count + 1)
-        )
-        parts = [data[start:end] for start, end in pairwise(ends)]
-        return dict(zip(parts[::2], parts[1::2], strict=True))
-    return {}

@@ -21,7 +21,7 @@ def list_entries() -> None:
 
     for entry in sorted(entries(), key=lambda entry: entry.used, reverse=True):
         used = entry.used.astimezone()
-        click.echo(f"{used:%Y-%m-%d %H:%M}  {_size(entry.size):>9}  {entry.kind:<12}  {entry.path.name}")
+        click.echo(f"{used:%Y-%m-%d %H:%M}  {_size(entry.size):>9}  {entry.kind:<13}  {entry.path.name}")
     _summarise()
 
 

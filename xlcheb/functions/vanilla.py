@@ -99,9 +99,11 @@ def method() -> str | NDArray[np.object_]:
     """Which engine prices an option, and on what grid."""
 
 
-def _precompute(**terms: Any) -> Valuation:
+def _precompute(progress: Callable[[int], None] | None = None, **terms: Any) -> Valuation:
+    """Only a price can fail it: a Greek that is refused may never be asked for."""
     with offline_phase():
-        return _value("price", **terms)
+        _value(*GREEKS, progress=progress, **terms)
+    return _value("price", **terms)
 
 
 @formula(None, _precompute, combine=lambda prices: None)
@@ -121,7 +123,7 @@ def precompute(
         Argument("progress", "It is told whenever so many more options are done.", lambda value, name: value),
     ] = None,
 ) -> None:
-    """Runs the offline phase for these options, so that later prices find it in the cache."""
+    """Runs the offline phase for these options, so that later prices and Greeks find it in the cache."""
 
 
 def _implied_vols(price: Column, **terms: Any) -> Valuation:

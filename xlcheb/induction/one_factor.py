@@ -11,7 +11,7 @@ from xlcheb.chebyshev.pieces import CONTINUED, EXERCISED, KEEP, KNOCKED_OUT, PIE
 from xlcheb.compiled import entry, inlined, kernel
 from xlcheb.induction.dividend import before_dividend
 from xlcheb.induction.exercise import exercise, knock_out
-from xlcheb.induction.local_tolerance import local_tolerance, truncation_range
+from xlcheb.induction.local_tolerance import local_tolerance
 from xlcheb.induction.loop import induct_compiled
 from xlcheb.induction.program import (
     NOT_MONITORED,
@@ -40,7 +40,6 @@ _SPACE_SHARE = 0.01  # of a step's tolerance, for the polynomials: gamma is thei
 _SPACE_SHARE_WITH_JUMPS = 0.04  # steps then err far more than polynomials
 _SHORTEST_STEP = 1e-9  # relative to τ; a shorter one is never taken again
 _NEAR_ZERO = 0.5  # deviations; nearer to zero a CEV drift changes too fast for the reflection principle
-_TRACKED, _UNREACHED = 4.0, 6.5  # deviations, passed with probability 6e-5 and 1e-10
 _NOISE = 5.0  # in tolerances of the polynomials
 _UNTRACKED_LOSS = 0.3  # of the gain, when a interval is exercised only at the end of a step
 _SHIELDED_LOSS = 0.1  # in tolerances: the most that exercise may have lost since expiry before it is released
@@ -48,14 +47,14 @@ _CLOSING_LOSS = 0.2  # of what a region would earn in a step during which it clo
 
 
 @entry
-def step_back(program: Program, at_expiry: Pieces, stops: Floats) -> tuple[Pieces, Ints, Floats]:
+def step_back(program: Program, at_expiry: Pieces, stops: Floats) -> tuple[Pieces, Ints, Floats, Ints]:
     """The value function at each τ in `stops`, which rise: all their pieces, and where each one's begin.
 
     Each stop is a branch off one main line of dates, so its value does not depend on the other stops.
-    The dates come last, to be stepped through again when a parameter is bumped.
+    Last come those dates, which a bumped run steps through again, and how many of them each stop used.
     """
     functions, starts = [], np.zeros(len(stops) + 1, np.int64)
-    taken = [0.0]
+    taken, used = [0.0], np.zeros(len(stops), np.int64)
     at_expiry = _untracked(at_expiry)
     state = State(at_expiry, Stepping(0.0, 0, 0.0, 0.0), Goal(0.0, False, taken))
     if program.intervals[0].end == 0:
@@ -66,11 +65,11 @@ def step_back(program: Program, at_expiry: Pieces, stops: Floats) -> tuple[Piece
         goal = Goal(stop, True, [0.0] if shared else taken)
         branch = _advance(program, State(state.value, state.stepping, goal))
         functions.append(branch.value)
-        starts[k + 1] = starts[k] + len(branch.value)
+        starts[k + 1], used[k] = starts[k] + len(branch.value), len(taken)
     pieces = np.empty(starts[-1], PIECE)  # whole from the start: `MOST_PIECES` limits one function, not all
     for k, function in enumerate(functions):
         append_part(pieces, starts[k], function, -math.inf, math.inf, KEEP)
-    return pieces, starts, np.array(taken)
+    return pieces, starts, np.array(taken), used
 
 
 @kernel
@@ -98,7 +97,7 @@ def _expect(program: Program, state: State) -> Continuation:
     step = StepBack(
         law, tau - state.stepping.tau, state.stepping.previous, _space_tolerance(program, state, tau)
     )
-    value, (lo, hi) = state.value, _tracked(program, state.stepping.tau, step)
+    value, (lo, hi) = state.value, _tracked(program, step)
     regions = continuation_regions(value, lo, hi)
     payoff = payoff_of(program, state)
     if (
@@ -117,13 +116,11 @@ def _expect(program: Program, state: State) -> Continuation:
 
 
 @kernel
-def _tracked(program: Program, tau: float, step: StepBack) -> tuple[float, float]:
+def _tracked(program: Program, step: StepBack) -> tuple[float, float]:
     """The states between which boundaries are followed through the step."""
     if not is_continuous(program):
         return 0.0, 0.0
-    near_zero = zero_state(step.law.power) + _NEAR_ZERO * step.law.vol * math.sqrt(step.length)
-    lo, hi = truncation_range(program, tau, _TRACKED)
-    return max(lo, near_zero), hi
+    return zero_state(step.law.power) + _NEAR_ZERO * step.law.vol * math.sqrt(step.length), math.inf
 
 
 @inlined
@@ -137,11 +134,11 @@ def _decide(program: Program, state: State, expected: Continuation) -> State:
     gain = 0.0  # of exercise where no boundary was followed
     if program.american:
         value, found = exercise(value, payoff, step.law.power, _NOISE * step.tolerance)
-        lo, hi = _tracked(program, stepping.tau, step)
+        lo, hi = _tracked(program, step)
         for row in range(len(found)):
             if lo < found[row, 0] < hi or lo < found[row, 1] < hi:
                 gain = max(gain, found[row, 2])
-    allowed = local_tolerance(program, value, stepping.tau, step.length)
+    allowed = local_tolerance(program, stepping.tau, step.length)
     error = max(error, _UNTRACKED_LOSS * gain) / allowed
     following = next_length(step.length, error)
     if error > REJECTED_ABOVE and _can_shorten(program, state, step):
@@ -163,7 +160,7 @@ def _after_lost_boundary(program: Program, state: State, step: StepBack) -> Stat
     if not _has_exercise(state.value):
         raise ArithmeticError("a barrier was lost")
     loss = _CLOSING_LOSS * earned_between_boundaries(state.value, step)
-    allowed = local_tolerance(program, state.value, state.stepping.tau, step.length)
+    allowed = local_tolerance(program, state.stepping.tau, step.length)
     if loss > REJECTED_ABOVE * allowed and _can_shorten(program, state, step):
         return _again(program, state, step.length / 2)
     return State(_untracked(state.value), state.stepping, state.goal)
@@ -197,8 +194,7 @@ def _at_date(program: Program, state: State, tolerance: float) -> State:
         if program.american:
             value = exercise(value, payoff, power, _NOISE * tolerance)[0]
     if interval.dividend > 0:
-        can_die = truncation_range(program, stepping.tau, _UNREACHED)[0] == -math.inf
-        value = before_dividend(value, interval.dividend, can_die, power, tolerance)
+        value = before_dividend(value, interval.dividend, True, power, tolerance)
         value = knock_out(value, payoff, KNOCKED_OUT)  # the drop has moved a continuous barrier's pieces
         if program.american:
             value = exercise(value, payoff, power, _NOISE * tolerance)[0]

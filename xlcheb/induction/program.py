@@ -38,7 +38,6 @@ class Program(NamedTuple):
     least_carry: float  # above 0 if kinks or barriers make continuous stopping matter even without interest
     moments: PanelMoments
     tolerance: float  # the error that one step may add
-    spot: float  # the only one asked for, so that what it cannot reach may be rough; NaN for every spot
     dates: Floats  # the τ to step through; if there are none, steps follow from the tolerance
 
 

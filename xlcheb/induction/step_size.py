@@ -83,7 +83,7 @@ def _longest_step(program: Program, state: State) -> float:
         return min(step, state.stepping.next_step) if state.stepping.next_step else step
     shortest = 4 * program.tolerance / carry  # even exercise at its ends alone then loses little
     stepping = state.stepping
-    allowed = local_tolerance(program, state.value, stepping.tau, stepping.next_step or shortest)
+    allowed = local_tolerance(program, stepping.tau, stepping.next_step or shortest)
     if stepping.next_step == 0:
         free = shortest * (allowed / program.tolerance) ** (2 / 3)
     else:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from xlcheb.arrays import Ints
+from xlcheb.cache import is_offline
 from xlcheb.contracts.base import Contract
 from xlcheb.contracts.exercise import AMERICAN, Exercise
 from xlcheb.engines.base import Progress
@@ -17,6 +18,7 @@ from xlcheb.errors import RangeError
 from xlcheb.market.dividends import Dividends
 from xlcheb.models.text import ModelColumn, Parsed
 from xlcheb.pricing.implied import implied_vols
+from xlcheb.pricing.offline import evaluate_ahead
 from xlcheb.pricing.router import evaluate
 from xlcheb.reading.columns import Column, Failures, first_failures
 
@@ -50,7 +52,8 @@ class Chain:
 
     def value(self, outputs: Sequence[str], progress: Progress | None = None) -> Valuation:
         """The outputs of every row, with the causes of those that could not be read or priced."""
-        return self._gather(outputs, lambda rows, options: evaluate(options, outputs, progress), progress)
+        work = evaluate_ahead if is_offline() else evaluate
+        return self._gather(outputs, lambda rows, options: work(options, outputs, progress), progress)
 
     def implied_vols(self, quotes: Column, progress: Progress | None = None) -> Valuation:
         """The output "implied_vol" of every row, with the causes of those that have none."""

@@ -106,7 +106,7 @@ def test_a_spot_that_cannot_die_keeps_its_lower_tail_below_the_dividend():
 def at_date(value, payoffs, dividend, american=False, exercisable=False, monitored=NOT_MONITORED):
     intervals = np.rec.array([(TIME, *LAW[:3], dividend, exercisable, 0, monitored)], INTERVAL)
     starts, moments = np.cumsum([0, *map(len, payoffs)]), panel_moments(0.0)
-    program = Program(LAW, intervals, joined(*payoffs), starts, american, 0.0, moments, 1e-9, np.nan, X[:0])
+    program = Program(LAW, intervals, joined(*payoffs), starts, american, 0.0, moments, 1e-9, X[:0])
     return _at_date(program, State(value, Stepping(TIME, 0, 0.0, 0.0), Goal(TIME, True, [])), 1e-11).value
 
 

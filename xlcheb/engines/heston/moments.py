@@ -10,7 +10,7 @@ neither rate nor yield, nor where the grid lies in the log spot.
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -121,11 +121,15 @@ class Moments:
     """The middle factor for each of some steps, as a product of those for 1, 2, 4, … ticks."""
 
     def __init__(self, law: Variance, grid: HestonGrid, steps: Sequence[float]) -> None:
-        tick, self._counts = ticks(steps)
+        self._law, self._grid, (self._tick, self._counts) = law, grid, ticks(steps)
+
+    @cached_property
+    def _powers(self) -> list[Complexes]:
         halvings = max(math.ceil(math.log2(_PADE_STEPS / sum(self._counts))), 0)
-        self._powers = [variance_moments(law, grid, tick, halvings)]
-        while len(self._powers) < max(self._counts).bit_length():
-            self._powers.append(self._powers[-1] @ self._powers[-1])
+        powers = [variance_moments(self._law, self._grid, self._tick, halvings)]
+        while len(powers) < max(self._counts).bit_length():
+            powers.append(powers[-1] @ powers[-1])
+        return powers
 
     def expect(self, step: int, modes: Complexes) -> Complexes:
         """Over the step of that number. `modes` is [frequency, variance node]."""

@@ -1,5 +1,6 @@
 """One stage of a put with strike 1 under Heston, on the one loop: from a horizon back to today."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -9,6 +10,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
+from xlcheb import cache
 from xlcheb.arrays import Bools, Complexes, Floats
 from xlcheb.chebyshev.basis import transform_at_zeros, zeros
 from xlcheb.engines.heston.layout import FADE, Layout, PutTerms
@@ -46,20 +48,10 @@ class Stage:
 
     def today(self, x: Floats) -> Floats:
         """Rows of the continuation value, two derivatives in x, one in the variance and one in time."""
-        terms, grid, modes = self.terms, self.layout.grid, self.continuations[-1]
-        wave = 1j * grid.frequencies()
-        reading = np.concatenate(grid.reading(grid.place_of(np.array([terms.variance]))))
-        at, by_variance = reading @ _smoothing(grid.variances).T
-        value, spots = modes @ at, np.exp(x)
-        if terms.exercise.american:  # the pricing equation would take a small difference of large terms
-            later = 4 * self.continuations[-2] - self.continuations[-3]
-            decay, owed = (later @ at - 3 * value) / (2 * self.steps[-1]), 0 * x
-        else:
-            own, first, second = at @ generator(terms.law, grid) @ modes.T
-            drift = (terms.rate - terms.dividend_yield) * value + first
-            decay = terms.rate * value - own - wave * drift - wave**2 * second
-            owed = terms.rate - terms.dividend_yield * spots
-        series = np.array([value, wave * value, wave**2 * value, modes @ by_variance, decay])
+        terms, spots, (value, by_variance, decay) = self.terms, np.exp(x), self._today[0]
+        wave = 1j * self.layout.grid.frequencies()
+        owed = 0 * x if terms.exercise.american else terms.rate - terms.dividend_yield * spots
+        series = np.array([value, wave * value, wave**2 * value, by_variance, decay])
         return self._summed(series, x) + self.is_net * np.array([1 - spots, -spots, -spots, 0 * x, owed])
 
     def held(self, step: int, x: Floats, variances: Floats) -> Floats:
@@ -73,20 +65,13 @@ class Stage:
 
     def is_near_boundary(self, x: Floats) -> Bools:
         """Whether exercise begins within a step's reach, or a few nodes, of each x and today's variance."""
-        terms, grid = self.terms, self.layout.grid
-        time = max(self.steps[-3:])
-        reach = max(_LAYER * terms.deviation(time), FADE / 2 / grid.frequencies()[-1])
-        place = grid.place_of(np.array([terms.variance, *terms.law.bounds(terms.variance, time, _LAYER)]))
-        nodes = 2.5 * np.pi / grid.variances
-        places = np.linspace(min(place[1], place[0] - nodes), max(place[2], place[0] + nodes), 5)
-        step = -1 if terms.exercise.american else -2
-        held = self._at_nodes(self.continuations[step] @ grid.reading(places)[0].T)
-        stops = (held < self._gain) & (self._carry > 0) & (self._fade > 0.999)
+        deviation, frequency = self.terms.deviation(max(self.steps[-3:])), self.layout.grid.frequencies()[-1]
+        reach, (stopping, holding) = max(_LAYER * deviation, FADE / 2 / frequency), self._today[1]
 
         def within_reach(states: Floats) -> Bools:
             return np.searchsorted(states, x - reach) < np.searchsorted(states, x + reach)
 
-        return within_reach(self._states[stops.any(axis=1)]) & within_reach(self._states[~stops.all(axis=1)])
+        return within_reach(self._states[stopping]) & within_reach(self._states[holding])
 
     @cached_property
     def steps(self) -> list[float]:
@@ -116,6 +101,50 @@ class Stage:
         after = self.steps[step] + self.layout.waits[step]
         held = self._at_nodes(continuation)[self._in_the_money] @ self._finer[1]
         return continuation + self._premium(held, after, step + 1)
+
+    @cached_property
+    def _today(self) -> tuple[Complexes, Bools]:
+        """`_series` and `_regions`, by way of the cache. They serve every spot of the tile."""
+        [kept] = cache.recall(
+            "heston-stage",
+            repr(self.terms).encode(),
+            [self._fingerprint],
+            lambda _: [self._series().tobytes() + self._regions().tobytes()],
+        )
+        series = np.frombuffer(kept, np.complex128, 3 * self.layout.grid.modes)
+        return series.reshape(3, -1), np.frombuffer(kept, np.bool_, offset=series.nbytes).reshape(2, -1)
+
+    @cached_property
+    def _fingerprint(self) -> bytes:
+        """Of its grid and its dates, and those of the coarser stages."""
+        numbers = np.concatenate([self.layout.grid, [self.centre], self.layout.times, self.layout.waits])
+        return (self.coarser._fingerprint if self.coarser else b"") + hashlib.sha256(numbers.data).digest()
+
+    def _series(self) -> Complexes:
+        """At today's variance, the modes of the continuation value and of its slopes in variance and time."""
+        terms, grid, modes = self.terms, self.layout.grid, self.continuations[-1]
+        reading = np.concatenate(grid.reading(grid.place_of(np.array([terms.variance]))))
+        at, by_variance = reading @ _smoothing(grid.variances).T
+        value, wave = modes @ at, 1j * grid.frequencies()
+        if terms.exercise.american:  # the pricing equation would take a small difference of large terms
+            later = 4 * self.continuations[-2] - self.continuations[-3]
+            decay = (later @ at - 3 * value) / (2 * self.steps[-1])
+        else:
+            own, first, second = at @ generator(terms.law, grid) @ modes.T
+            drift = (terms.rate - terms.dividend_yield) * value + first
+            decay = terms.rate * value - own - wave * drift - wave**2 * second
+        return np.array([value, modes @ by_variance, decay])
+
+    def _regions(self) -> Bools:
+        """The states that are exercised at some variance near today's, and those that are held at some."""
+        terms, grid, time = self.terms, self.layout.grid, max(self.steps[-3:])
+        place = grid.place_of(np.array([terms.variance, *terms.law.bounds(terms.variance, time, _LAYER)]))
+        nodes = 2.5 * np.pi / grid.variances
+        places = np.linspace(min(place[1], place[0] - nodes), max(place[2], place[0] + nodes), 5)
+        step = -1 if terms.exercise.american or len(self.steps) == 1 else -2
+        held = self._at_nodes(self.continuations[step] @ grid.reading(places)[0].T)
+        stops = (held < self._gain) & (self._carry > 0) & (self._fade > 0.999)
+        return np.array([stops.any(axis=1), ~stops.all(axis=1)])
 
     def _premium(self, held: Floats, after: float, step: int) -> Complexes:
         """What exercise adds on a date, with the carry for the dates that the next step leaves out."""

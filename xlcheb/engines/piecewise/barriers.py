@@ -64,10 +64,10 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
     elif not is_in:
         found = greeks(terms.knock_out(payoff, terms.rebate))
     elif option.exercise == EUROPEAN:
-        found = greeks(staged(terms.vanilla(), terms.european_knock_in))
+        found = greeks(staged(terms.vanilla(), terms.european_knock_in, terms.in_words()))
     else:
         run = extrapolated(terms.knock_in) if monitoring.american else terms.knock_in
-        found = greeks(staged(terms.vanilla(), run))
+        found = greeks(staged(terms.vanilla(), run, terms.in_words()))
     return with_spot_greeks(*found)
 
 
@@ -85,6 +85,10 @@ class _Terms:
     barrier: KnockOut
     rebate: float
     monitoring: Exercise
+
+    def in_words(self) -> str:
+        """What its vanilla option's induction leaves out."""
+        return repr((self.expiry, self.exercise, self.barrier, self.rebate, self.monitoring))
 
     def vanilla(self) -> Induction:
         dates = intervals(self.law, self.expiry, self.exercise, ())

@@ -1,8 +1,9 @@
 """One piecewise induction, and the value functions that it gives."""
 
-import math
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ class ValueFunctions(NamedTuple):
     pieces: Pieces
     starts: Ints
     dates: Floats
+    used: Ints  # how many of the dates each maturity would have alone
     power: float
     tolerance: float
 
@@ -50,7 +52,7 @@ class ValueFunctions(NamedTuple):
 
     def describe(self, index: int, maturity: float) -> str:
         steps, pieces = (
-            np.count_nonzero(self.dates < maturity),
+            np.count_nonzero(self.dates[: self.used[index]] < maturity),
             np.count_nonzero(self.function(index)["half"]),
         )
         return (
@@ -61,14 +63,13 @@ class ValueFunctions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Induction:
-    """A contract under one law, in units of its strike."""
+    """A contract under one law, in units of its strike. It serves every spot."""
 
     law: Law
     intervals: NDArray[Any]  # their vol and rates count, not the law's
     payoffs: Sequence[Pieces]
     at_expiry: Pieces
     american: bool
-    spot: float = math.nan  # if it serves only one
     least_carry: float = 0.0
 
     def solve(self, maturities: Floats, tolerance: float, dates: Floats = NO_DATES) -> ValueFunctions:
@@ -87,8 +88,16 @@ class Induction:
         payoffs = self.payoffs[0] if len(self.payoffs) == 1 else np.concatenate(self.payoffs, dtype=PIECE)
         starts = np.array([0, *accumulate(map(len, self.payoffs))], np.int64)
         stopping = payoffs, starts, self.american, self.least_carry
-        program = Program(law, self.intervals, *stopping, moments, tolerance, self.spot, dates)
+        program = Program(law, self.intervals, *stopping, moments, tolerance, dates)
         return ValueFunctions(*step_back(program, self.at_expiry, maturities), law.power, tolerance)
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Of all that `solve` reads. Without one, its solutions are not kept."""
+        sizes = len(self.intervals), *map(len, self.payoffs)
+        numbers = np.array([*self.law[3:], self.american, self.least_carry, len(sizes), *sizes], float)
+        arrays = numbers, self.intervals, *self.payoffs, self.at_expiry
+        return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
 
     def carry(self) -> float:
         """About the most that stopping between dates earns in a year."""

@@ -16,6 +16,7 @@ from xlcheb.arrays import Floats, Ints
 from xlcheb.chebyshev.pieces import CONTINUED
 from xlcheb.engines.accuracy import BOUNDARY_BAND, greek_promise
 from xlcheb.engines.piecewise.induction import Induction, ValueFunctions
+from xlcheb.engines.piecewise.solutions import solved
 from xlcheb.engines.refinement import refined
 from xlcheb.induction.one_factor import MOST_STEPS
 from xlcheb.induction.readout import DELTA, GAMMA, PRICE, STATUS, widest_gaps
@@ -64,7 +65,7 @@ class Runs:
     priced_by: dict[int, ValueFunctions] = field(default_factory=dict)  # by spot
 
     def __post_init__(self) -> None:
-        self._run = cache(partial(self.induction.solve, self.maturities))
+        self._run = cache(partial(solved, self.induction, self.maturities))
 
     def prices(self) -> Estimate:
         found, where = self._blank(), (self.which, self.spots)
@@ -137,7 +138,7 @@ class Runs:
 
     @cached_property
     def _reach(self) -> Floats:
-        vol = self.induction.intervals["vol"][-1] if math.isnan(self.induction.spot) else 0.0
+        vol = self.induction.intervals["vol"][-1]
         return np.minimum(_BESIDE * vol * np.sqrt(self.maturities), _BESIDE)
 
     @cached_property

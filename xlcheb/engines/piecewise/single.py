@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -32,13 +32,18 @@ class Staged(Induction):
     """Several inductions that are refined as one, so that the error is estimated for their result."""
 
     run: Run
+    terms: str  # all else that `run` reads, or nothing if its solutions are not to be kept
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        return super().fingerprint + self.terms.encode() if self.terms else b""
 
     def solve(self, maturities: Floats, tolerance: float, dates: Floats = NO_DATES) -> ValueFunctions:
         return self.run(tolerance)
 
 
-def staged(like: Induction, run: Run) -> Staged:
-    return Staged(like.law, like.intervals, like.payoffs, like.at_expiry, True, run=run)
+def staged(like: Induction, run: Run, terms: str = "") -> Staged:
+    return Staged(like.law, like.intervals, like.payoffs, like.at_expiry, True, run=run, terms=terms)
 
 
 def today(induction: Induction, tolerance: float, dates: Floats = NO_DATES) -> ValueFunctions:

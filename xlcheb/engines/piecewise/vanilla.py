@@ -16,6 +16,7 @@ from xlcheb.engines.greeks import JUMP_SIZES, JUMP_WEIGHTS, bumped, theta
 from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.induction import Induction, ValueFunctions
 from xlcheb.engines.piecewise.runs import Estimate, Reader, Runs, horizon, spot_derivative
+from xlcheb.engines.piecewise.solutions import retraced, solved
 from xlcheb.engines.settings import DEFAULT_SCHEME
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.induction.intervals import intervals
@@ -50,8 +51,8 @@ class _Family:
         dates = intervals(law, float(self.expiries[0]), self.exercise, self.dividends)
         if not self.dated:
             dates["end"] = math.inf
-        payoff, spot = vanilla(self.is_call), float(self.spots[0]) if self.dividends else math.nan
-        return Induction(law, dates, [payoff], payoff, self.exercise.american, spot)
+        payoff = vanilla(self.is_call)
+        return Induction(law, dates, [payoff], payoff, self.exercise.american)
 
     def take(self, rows: Ints) -> "_Family":
         return take_rows(self, rows)
@@ -68,14 +69,14 @@ def _families(options: Options, with_greeks: bool) -> list[_Family]:
     law, exercise, steps = options.model.law(options.strike), options.exercise, options.settings.steps
     curves, paying = law.curves(), options.paying()
     dated = paying | bool(exercise.count > 1 or exercise.times or curves or steps)
-    own = options.is_call, options.expiry * dated, options.strike * paying, options.spot * paying
+    own = options.is_call, options.expiry * dated, options.strike * paying
     span = horizon(options.expiry) * with_greeks
     keys = np.column_stack(np.broadcast_arrays(*law._replace(**dict.fromkeys(curves, 0.0)), *own, span))
     groups = defaultdict(list)
     for row, key in enumerate(keys.tolist()):
         groups[tuple(key)].append(row)
     spots, families = options.spot / options.strike, []
-    for (*numbers, is_call, expiry, strike, _, _), members in groups.items():
+    for (*numbers, is_call, expiry, strike, _), members in groups.items():
         due = tuple(each for each in options.dividends if strike and each.time <= expiry + SAME_TIME)
         terms = Law(*numbers)._replace(**curves), bool(is_call), exercise, per_strike(due, strike), expiry > 0
         columns = (rows := np.array(members)), spots[rows], options.strike[rows], options.expiry[rows]
@@ -122,7 +123,7 @@ def _on_given_steps(family: _Family, runs: Runs, wanted: Valuation) -> dict[str,
     dates = runs.maturities[0] * np.linspace(0, 1, (family.steps or 0) + 1) ** grading
     where, unknown = (runs.which, runs.spots), np.full(len(runs.spots), np.inf)
     try:
-        run = runs.induction.solve(runs.maturities, family.promise / 4, dates)
+        run = solved(runs.induction, runs.maturities, family.promise / 4, dates)
         found = {name: _reader(name, family, runs)(run, *where) for name in GREEKS[1:] if name in wanted}
     except ArithmeticError as breakdown:
         runs.cause = str(breakdown)
@@ -147,12 +148,8 @@ def _reader(name: str, family: _Family, runs: Runs) -> Reader:
         return np.where(status == CONTINUED, theta(law.after(0.0), spots, price, delta, gamma, gain), 0.0)
 
     def sensitivity(run: ValueFunctions, which: Ints, spots: Floats) -> Floats:
-        """Through the same dates, so that no change of grid shows in the difference."""
-
         def held_prices(moved: Law) -> Floats:
-            again = (
-                family.induction(moved).solve(runs.maturities, run.tolerance, run.dates).read(which, spots)
-            )
+            again = retraced(runs.induction, run, runs.maturities, family.induction(moved)).read(which, spots)
             return np.where(again[STATUS] == CONTINUED, again[PRICE], np.nan)
 
         slopes = np.where(run.read(which, spots)[STATUS] == CONTINUED, np.nan, 0.0)
