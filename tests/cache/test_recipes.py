@@ -9,8 +9,8 @@ from xlcheb.cache import record
 from xlcheb.cache.recipes import VERSIONS
 from xlcheb.dynamic import Grid, JointDensity, JointSimulator
 from xlcheb.engines.heston.moments import HestonGrid, variance_moments
+from xlcheb.engines.tables.cells import Put, locate
 from xlcheb.engines.tables.filling import patch
-from xlcheb.engines.tables.kernels import find_patches
 from xlcheb.models import BlackScholes
 from xlcheb.models.heston import Variance
 from xlcheb.moments.methods import METHODS, moments
@@ -21,9 +21,8 @@ TOLERANCE, PATCH_TOLERANCE = 1e-8, 1e-6
 
 
 def patches():
-    put = np.array([[1.0], [0.25], [0.03], [0.01], [1.0]])
     for power in (0.0, 0.5):
-        patch(int(find_patches(put, np.array([power]))[0]), power)
+        patch(locate(Put(1.0, 0.25, 0.03, 0.01, 1.0, power))[0], power)
 
 
 def stocks():

@@ -22,6 +22,7 @@ def calls():
     yield "DC_GREEKS", udfs.DC_BS(0.1, -0.005, -0.03), 100, strikes, 2  # two boundaries
     yield "DC_GREEKS", udfs.DC_CEV(20, 0.4, 0.04), 100, strikes, 2  # next to zero
     yield "DC_GREEKS", udfs.DC_HESTON(0.04, 2, 0.05, 0.3, -0.7, 0.03), 100, 100, 0.25
+    yield "DC_IMPLIED_VOL", [[1.0, 8.0, 22.0]], udfs.DC_BS(0.2, 0.04, 0.02), 100, strikes, 0.5, kinds
     for _ in range(3):
         for model in models(draw):
             expiry = draw(0.05, 1.0)

@@ -5,7 +5,18 @@ is computed again. Importing this package does not import NumPy.
 """
 
 from xlcheb.cache.disk import Entry, entries, folder
-from xlcheb.cache.layers import clear, fetch, forget
+from xlcheb.cache.layers import clear, fetch, forget, on_forget
 from xlcheb.cache.solutions import is_offline, offline_phase, recall
 
-__all__ = ["Entry", "clear", "entries", "fetch", "folder", "forget", "is_offline", "offline_phase", "recall"]
+__all__ = [
+    "Entry",
+    "clear",
+    "entries",
+    "fetch",
+    "folder",
+    "forget",
+    "is_offline",
+    "offline_phase",
+    "on_forget",
+    "recall",
+]

@@ -22,6 +22,7 @@ OVERHEAD_BYTES = 1024
 
 _memory: LRUCache[Hashable, np.ndarray] = LRUCache(MEMORY_BYTES, lambda array: array.nbytes + OVERHEAD_BYTES)
 _lock = threading.Lock()
+_forgetters: list[Callable[[], None]] = []
 
 
 def fetch(kind: str, key: tuple, compute: Callable[[], np.ndarray]) -> np.ndarray:
@@ -49,6 +50,14 @@ def forget() -> None:
     with _lock:
         _memory.clear()
     solutions.forget()
+    for forgetter in _forgetters:
+        forgetter()
+
+
+def on_forget(forgetter: Callable[[], None]) -> Callable[[], None]:
+    """Has `forget` call this too, for memory that is built from entries."""
+    _forgetters.append(forgetter)
+    return forgetter
 
 
 def clear() -> int:

@@ -11,6 +11,8 @@ _TWO_FACTORS = 5e-5
 PLAIN_PROMISE = _STANDARD * 0.1
 # In promised accuracies: a search for a vol ends this near to the quote, and needs this much time value.
 NEAR_ENOUGH, DETERMINED = 2e-3, 0.02
+SETTLED = 1e-6  # a relative step in the vol; the secant step that follows it errs by far less
+LEAST_IMPLIED_VOL = 1e-4
 # Of the larger of spot and strike: this near to an exercise boundary, a Greek that jumps there may be that of
 # either side.
 BOUNDARY_BAND = 2e-5

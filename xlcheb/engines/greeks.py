@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from xlcheb.arrays import Floats
+from xlcheb.compiled import kernel
 from xlcheb.models.drift import growth
 from xlcheb.models.law import Law
 
@@ -17,7 +18,8 @@ JUMP_SIZES = np.linspace(-6.0, 6.0, 241)  # the trapezoidal rule, since a value 
 JUMP_WEIGHTS = np.exp(-(JUMP_SIZES**2) / 2) / np.exp(-(JUMP_SIZES**2) / 2).sum()
 
 
-def theta(law: Law, spot: Any, price: Any, delta: Any, gamma: Any, jump_gain: Any = 0.0) -> Floats:
+@kernel
+def theta(law: Law, spot: Any, price: Any, delta: Any, gamma: Any, jump_gain: Any = 0.0) -> Any:
     """The change in a day of an option that is held, under today's law.
 
     Every date ahead comes closer with the day. `jump_gain` is the mean change in value at a jump.

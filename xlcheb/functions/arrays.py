@@ -1,7 +1,6 @@
 """Python's scalars and arrays as arguments that broadcast, and results in their shape."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from math import prod
 from typing import Any, TypeVar
 
@@ -15,14 +14,19 @@ from xlcheb.reading.columns import Column, read_column
 from xlcheb.reading.words import is_empty
 
 AnyColumn = TypeVar("AnyColumn", bound=Column)
+_USUAL = frozenset((np.ndarray, float, int, str, type(None)))
+_KINDS = np.array(["put", "call"])
+_PUT, _CALL = _KINDS.view(np.uint64).reshape(2, 2)
 
 
 class Array:
     """One argument, with the methods of a worksheet's `Range`."""
 
     def __init__(self, name: str, value: Any) -> None:
-        self.name, self.value = name, list(value.items()) if isinstance(value, Mapping) else value
-        if np.ma.is_masked(value):
+        self.name, self.value = name, value
+        if type(value) not in _USUAL and isinstance(value, Mapping):
+            self.value = list(value.items())
+        if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
             raise InputError(f"{name} has masked entries; fill them, or leave those options out")
         try:
             self.array = np.asarray(self.value)
@@ -35,7 +39,7 @@ class Array:
                 f"{name} must not be a time span, got {self.array.dtype}; give years, or dates and today"
             )
 
-    @cached_property
+    @property
     def cells(self) -> list[Any]:
         """The entries as Python objects. NumPy turns dates finer than microseconds into bare integers."""
         array = self.array.astype("datetime64[us]") if self.array.dtype.kind == "M" else self.array
@@ -55,7 +59,7 @@ class Array:
     def single(self) -> Any:
         if self.array.size != 1:
             raise InputError(f"{self.name} must be one value, got {self.array.size}; use a call for each")
-        return self.cells[0]
+        return self.value if self.value is None or type(self.value) is str else self.cells[0]
 
     def is_list(self) -> bool:
         return self.array.ndim > 0
@@ -65,12 +69,12 @@ class Array:
         array = self.array.ravel()
         if is_number and array.dtype.kind in "fiu":
             return Column(array.astype(np.float64), {})
-        if (
-            dtype is bool
-            and array.dtype.kind == "U"
-            and ((calls := array == "call") | (array == "put")).all()
-        ):
-            return Column(calls, {})
+        if dtype is bool and array.dtype.kind == "U" and array.itemsize <= _KINDS.itemsize:
+            # As two integers each, words compare several times faster.
+            head, tail = array.astype(_KINDS.dtype, copy=False).view(np.uint64).reshape(-1, 2).T
+            calls, puts = (head == _CALL[0]) & (tail == _CALL[1]), (head == _PUT[0]) & (tail == _PUT[1])
+            if np.count_nonzero(calls) + np.count_nonzero(puts) == len(array):
+                return Column(calls, {})
         return read_column(self.cells, read, dtype)
 
 
@@ -78,8 +82,9 @@ class Broadcast:
     """The shape that arrays fill together, with the methods of a worksheet's `Frame`."""
 
     def __init__(self, *arrays: Array) -> None:
+        distinct = {each.array.shape for each in arrays} - {()}
         try:
-            self.shape = np.broadcast_shapes(*[each.array.shape for each in arrays])
+            self.shape = distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
         except ValueError:
             shapes = ", ".join(f"{each.name} {each.array.shape}" for each in arrays if each.array.ndim)
             raise InputError(
@@ -92,6 +97,8 @@ class Broadcast:
         array = source.array
         if array.shape == self.shape:
             return column
+        if array.size == 1:
+            return column.take(np.zeros(self.size, np.int64))
         return column.take(np.broadcast_to(np.arange(array.size).reshape(array.shape), self.shape).ravel())
 
     def result(self, found: Valuation) -> list[Any]:

@@ -6,7 +6,6 @@ first paragraph is the function's help, and the pricer gets the arguments, once 
 
 import inspect
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
@@ -56,14 +55,12 @@ class Function:
         """It never raises: a failure is a failed cell."""
         try:
             if self.shortcut and _PLAIN.issuperset(map(type, values)):
-                with suppress(XlchebError):  # the long way words the failures
-                    today = self._today(lambda argument, place: argument.read_one(values[place], None))
-                    read = [
-                        each.read_one(value, today)
-                        for each, value in zip(self.arguments, values, strict=True)
-                    ]
-                    if (cells := self.shortcut(*read)) is not None:
-                        return cells
+                try:
+                    cells = self.shortcut(*self._read_plain(values))
+                except XlchebError:  # the long way words the failures
+                    cells = None
+                if cells is not None:
+                    return cells
             frame, found = self._call(values, in_cells=True)
             return found.in_cells if isinstance(found, Answer) else frame.result(found)
         except Exception as error:
@@ -73,22 +70,50 @@ class Function:
         frame, found = self._call(values, in_cells=False)
         return found.in_python if isinstance(found, Answer) else self.combine(*frame.result(found))
 
+    def _read_plain(self, values: Sequence[Any]) -> list[Any]:
+        """Arguments of one cell each. Today is read first, since the other dates count from it."""
+        place, read = self._place_of_today, list(self._left_out)
+        today = (
+            None
+            if place is None or values[place] is None
+            else self.arguments[place].read_one(values[place], None)
+        )
+        for place, value in enumerate(values):
+            if value is not None or read[place] is REQUIRED:
+                read[place] = self.arguments[place].read_one(value, today)
+        return read
+
     def _call(self, values: Sequence[Any], in_cells: bool) -> tuple[Any, Valuation | Answer]:
         assert self.pricer
-        given = [
-            (each, each.parts(value, in_cells)) for each, value in zip(self.arguments, values, strict=True)
+        read, given = list(self._left_out), {}
+        for place, (each, value) in enumerate(zip(self.arguments, values, strict=True)):
+            if each.broadcasts or read[place] is REQUIRED or not (value is None or value is each.default):
+                given[place] = each.parts(value, in_cells)
+        broadcast: list[Any] = [
+            part for k, parts in given.items() if self.arguments[k].broadcasts for part in parts
         ]
-        broadcast: list[Any] = [part for each, parts in given if each.broadcasts for part in parts]
-        frame = Frame(*broadcast) if in_cells else Broadcast(*broadcast)
-        today = self._today(lambda argument, place: argument.read(given[place][1], frame, None))
-        return frame, self.pricer(
-            **{a.passed_as or a.keyword: a.read(parts, frame, today) for a, parts in given}
-        )
+        frame, today = Frame(*broadcast) if in_cells else Broadcast(*broadcast), None
+        if (first := self._place_of_today) is not None and first in given:  # the other dates count from it
+            today = self.arguments[first].read(given[first], frame, None)
+        for place, parts in given.items():
+            read[place] = self.arguments[place].read(parts, frame, today)
+        return frame, self.pricer(**dict(zip(self._keywords, read, strict=True)))
 
-    def _today(self, read: Callable[[Argument, int], float | None]) -> float | None:
-        """It is read first, since the other dates count from it."""
-        place = self._place_of_today
-        return None if place is None else read(self.arguments[place], place)
+    @cached_property
+    def _left_out(self) -> list[Any]:
+        """What each argument reads as if it is left out, or REQUIRED if it must be read in every call."""
+
+        def read(argument: Argument) -> Any:
+            try:
+                return argument.read_one(None, None) if argument.optional else REQUIRED
+            except XlchebError:
+                return REQUIRED
+
+        return list(map(read, self.arguments))
+
+    @cached_property
+    def _keywords(self) -> list[str]:
+        return [each.passed_as or each.keyword for each in self.arguments]
 
     @cached_property
     def _place_of_today(self) -> int | None:
@@ -114,7 +139,13 @@ def formula(
         if name:
             DECLARED.append(function)
 
+        defaults = [each.default for each in arguments]
+        required = sum(not each.optional for each in arguments)
+        positional = sum(p.kind != p.KEYWORD_ONLY for p in signature.parameters.values())
+
         def twin(*values: Any, **keywords: Any) -> Any:
+            if not keywords and required <= len(values) <= positional:
+                return function.in_python([*values, *defaults[len(values) :]])
             (bound := signature.bind(*values, **keywords)).apply_defaults()
             return function.in_python(list(bound.arguments.values()))
 

@@ -13,11 +13,12 @@ from xlcheb import models
 from xlcheb.arrays import Floats
 from xlcheb.cache import offline_phase
 from xlcheb.contracts.vanilla import ExerciseBoundary
-from xlcheb.engines.tables.vanilla import price_of_one
+from xlcheb.engines.tables.vanilla import outputs_of_one
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.functions import arguments as a
 from xlcheb.functions.declaration import Answer, formula, same_arguments
 from xlcheb.functions.kinds import Argument, Each, Models
+from xlcheb.functions.ranges import Cells
 from xlcheb.pricing.chain import Chain
 from xlcheb.reading.columns import Column
 from xlcheb.reading.dates import serial_after
@@ -43,7 +44,17 @@ def _value(*outputs: str, progress: Callable[[int], None] | None = None, **terms
     return Chain(**terms).value(outputs, progress)
 
 
-@formula("DC_PRICE", partial(_value, "price"), _OPTION, shortcut=price_of_one)
+def _cells_of_one(outputs: tuple[str, ...], *terms: Any) -> Cells | None:
+    found = outputs_of_one(outputs, *terms)
+    return None if found is None else [found] if len(found) > 1 else found[0]
+
+
+def _giving(*outputs: str) -> dict[str, Any]:
+    """The pricer of these outputs, and its shortcut for one cell."""
+    return {"pricer": partial(_value, *outputs), "shortcut": partial(_cells_of_one, outputs)}
+
+
+@formula("DC_PRICE", example=_OPTION, **_giving("price"))
 def price(
     model: a.Model,
     spot: a.Spot,
@@ -58,38 +69,38 @@ def price(
     """Price of an American, Bermudan or European option. Ranges give a chain or a surface in one call."""
 
 
-@same_arguments(price, "DC_DELTA", partial(_value, "delta"))
+@same_arguments(price, "DC_DELTA", **_giving("delta"))
 def delta() -> a.Numbers:
     """Delta of an option: the change in its price per unit of spot."""
 
 
-@same_arguments(price, "DC_GAMMA", partial(_value, "gamma"))
+@same_arguments(price, "DC_GAMMA", **_giving("gamma"))
 def gamma() -> a.Numbers:
     """Gamma of an option: the change in its delta per unit of spot."""
 
 
-@same_arguments(price, "DC_VEGA", partial(_value, "vega"))
+@same_arguments(price, "DC_VEGA", **_giving("vega"))
 def vega() -> a.Numbers:
     """Vega of an option: the change in its price per 0.01 of vol (of sigma in CEV, of the square root of
     variance in Heston)."""
 
 
-@same_arguments(price, "DC_THETA", partial(_value, "theta"))
+@same_arguments(price, "DC_THETA", **_giving("theta"))
 def theta() -> a.Numbers:
     """Theta of an option: the change in its price per calendar day that passes."""
 
 
-@same_arguments(price, "DC_RHO", partial(_value, "rho"))
+@same_arguments(price, "DC_RHO", **_giving("rho"))
 def rho() -> a.Numbers:
     """Rho of an option: the change in its price per 0.01 of rate."""
 
 
-@same_arguments(price, "DC_GREEKS", partial(_value, *GREEKS), combine=Greeks, gives_table=True)
+@same_arguments(price, "DC_GREEKS", combine=Greeks, gives_table=True, **_giving(*GREEKS))
 def greeks() -> Greeks:
     """A row for each option: price, delta, gamma, vega, theta and rho."""
 
 
-@same_arguments(price, "DC_ERROR", partial(_value, "error"))
+@same_arguments(price, "DC_ERROR", **_giving("error"))
 def price_error() -> a.Numbers:
     """An estimate of the numerical error in an option's price, in its currency."""
 

@@ -71,12 +71,17 @@ class Chain:
     def batches(self, failures: Failures) -> Iterator[tuple[Ints, Options]]:
         """The other rows, by their model's family and curves."""
         size, terms = len(self.spot.values), (self.exercise, self.dividends, self.settings, self.today)
-        for rows, model in self.model.groups(np.delete(np.arange(size), list(failures))):
+        own, read = self._own(), np.delete(np.arange(size), list(failures)) if failures else np.arange(size)
+        for rows, model in self.model.groups(read):
             places = slice(None) if len(rows) == size else rows  # a slice copies nothing
             spot, strike, expiry, is_call = (
                 column.values[places] for column in (self.spot, self.strike, self.expiry, self.is_call)
             )
-            contract = replace(self.contract, **{k: c.values[places] for k, c in self._own().items()})
+            contract = (
+                replace(self.contract, **{k: c.values[places] for k, c in own.items()})
+                if own
+                else self.contract
+            )
             yield rows, Options(model, spot, strike, expiry, is_call, *terms, contract)
 
     def _own(self) -> dict[str, Column]:
@@ -89,11 +94,15 @@ class Chain:
         progress: Progress | None,
         *others: Column,
     ) -> Valuation:
-        found, unread = Valuation.blank(outputs, len(self.spot.values)), self.failures(*others)
-        found.failures.update(unread)
+        size, unread = len(self.spot.values), self.failures(*others)
         if progress:
             progress(len(unread))
-        for rows, options in self.batches(unread):
+        batches = list(self.batches(unread))
+        if len(batches) == 1 and not unread:
+            return work(*batches[0])
+        found = Valuation.blank(outputs, size)
+        found.failures.update(unread)
+        for rows, options in batches:
             found.absorb(rows, work(rows, options))
         return found
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlcheb.arrays import Bools, Floats
-from xlcheb.engines.accuracy import DETERMINED, NEAR_ENOUGH, promise
+from xlcheb.engines.accuracy import DETERMINED, LEAST_IMPLIED_VOL, NEAR_ENOUGH, SETTLED, promise
 from xlcheb.engines.first_guess import first_guess
 from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS
@@ -16,12 +16,10 @@ from xlcheb.models import MODELS
 from xlcheb.models.parameters import VOL
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.limits import refusals
-from xlcheb.pricing.router import ENGINES, evaluate
+from xlcheb.pricing.router import engines_for, evaluate
 from xlcheb.reading.words import listed
 
-_LEAST_VOL = 1e-4
 _MOST_ROUNDS = 60
-_SETTLED = 1e-6  # a relative step in the vol; the secant step that follows it errs by far less
 
 
 class NoVolError(XlchebError):
@@ -60,8 +58,8 @@ def _settled_at_once(
 ) -> Floats:
     """The vols that engines find by searches of their own, and NaN for the other rows."""
     vols, paying = np.full(len(options), np.nan), options.paying()
-    for engine in ENGINES:
-        if not (engine.imply and engine.knows(type(options.contract), type(options.model))):
+    for engine in engines_for(type(options.contract), type(options.model)):
+        if not engine.imply:
             continue
         rows = (waiting & np.isnan(vols) & (engine.dividends | ~paying)).nonzero()[0]
         if len(rows) and not engine.objection(options, paying=False):
@@ -105,16 +103,20 @@ def _search(
         )
         following = np.where(trusted, secant, halved)
         near = np.abs(miss) <= NEAR_ENOUGH * accuracy[rows]
-        done = (miss == 0) | (near & (np.abs(following - vol) <= 100 * _SETTLED * vol))
-        done |= (np.abs(following - vol) <= _SETTLED * vol) & (np.abs(miss) <= accuracy[rows])
+        done = (miss == 0) | (near & (np.abs(following - vol) <= 100 * SETTLED * vol))
+        done |= (np.abs(following - vol) <= SETTLED * vol) & (np.abs(miss) <= accuracy[rows])
         found[rows[done]] = (np.where(trusted, secant, vol) * unit[rows])[done]
-        beyond = ~done & (((vol == VOL.high) & (miss < 0)) | ((vol == _LEAST_VOL) & (miss > 0)))
+        beyond = ~done & (((vol == VOL.high) & (miss < 0)) | ((vol == LEAST_IMPLIED_VOL) & (miss > 0)))
         for k in beyond.nonzero()[0].tolist():
             failures[int(rows[k])] = _out_of_reach(quotes[rows[k]], quotes[rows[k]] + miss[k])
         failures |= {int(rows[k]): error for k, error in priced.failures.items()}
         going = ~(done | beyond | np.isnan(miss))
         progress(len(rows) - int(going.sum()))
-        last_vol, last_miss, vol = vol[going], miss[going], np.clip(following, _LEAST_VOL, VOL.high)[going]
+        last_vol, last_miss, vol = (
+            vol[going],
+            miss[going],
+            np.clip(following, LEAST_IMPLIED_VOL, VOL.high)[going],
+        )
         rows, low, high, slope = rows[going], low[going], high[going], slope[going]
     for row in rows.tolist():
         failures[row] = AccuracyError(f"no vol settles on the price {quotes[row]:.12g}; check the quote")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xlcheb.arrays import Bools, Floats
 from xlcheb.engines.options import Options
 from xlcheb.errors import RangeError, XlchebError
 from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
@@ -9,25 +10,42 @@ from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
 
 def refusals(options: Options) -> dict[int, XlchebError]:
     """The first broken limit of each row that has one."""
+    amounts = (
+        ("S", options.spot, 0.0, LARGEST_AMOUNT),
+        ("K", options.contract.notional(options.spot, options.strike), SMALLEST_STRIKE, LARGEST_AMOUNT),
+        ("T", options.expiry, 0.0, LONGEST_EXPIRY),
+    )
     found: dict[int, XlchebError] = {}
     for parameter in options.model.parameters:
         values = getattr(options.model, parameter.attribute)
         if isinstance(values, np.ndarray):
-            for row in parameter.outside(values).nonzero()[0].tolist():
+            for row in (
+                ()
+                if _is_within(values, parameter.low, parameter.high)
+                else parameter.outside(values).nonzero()[0].tolist()
+            ):
                 found.setdefault(row, parameter.refusal(values[row]))
         else:
             try:
                 parameter.check(values)
             except RangeError as refusal:  # a curve serves every row
                 found = dict.fromkeys(range(len(options)), refusal) | found
-    for name, values, low, high in (
-        ("S", options.spot, 0.0, LARGEST_AMOUNT),
-        ("K", options.contract.notional(options.spot, options.strike), SMALLEST_STRIKE, LARGEST_AMOUNT),
-        ("T", options.expiry, 0.0, LONGEST_EXPIRY),
-    ):
-        for row in (~((values >= low) & (values <= high))).nonzero()[0].tolist():
+    for name, values, low, high in amounts:
+        for row in (
+            () if _is_within(values, low, high) else rows_where_not((values >= low) & (values <= high))
+        ):
             found.setdefault(row, _refusal(name, values[row], low, high))
     return found
+
+
+def rows_where_not(holds: Bools) -> list[int]:
+    """For a check that nearly always holds in every row."""
+    return [] if np.count_nonzero(holds) == len(holds) else (~holds).nonzero()[0].tolist()
+
+
+def _is_within(values: Floats, low: float, high: float) -> bool:
+    """Strictly, and with no NaN, at which both searches stop. They cost less than NumPy's comparisons."""
+    return not len(values) or (low < values.item(values.argmin()) and values.item(values.argmax()) < high)
 
 
 def _refusal(name: str, value: float, low: float, high: float) -> RangeError:

@@ -4,9 +4,12 @@ The choice follows from the option alone, so a price depends neither on the cach
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
+from xlcheb.arrays import Bools
+from xlcheb.contracts.base import Contract
 from xlcheb.contracts.vanilla import Vanilla
 from xlcheb.engines.accuracy import broken_promise, promise
 from xlcheb.engines.analytic.closed_form import AT_EXPIRY, BLACK
@@ -28,26 +31,16 @@ from xlcheb.engines.piecewise.vanilla import PIECEWISE
 from xlcheb.engines.tables.vanilla import TABLES
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import InputError, RangeError
-from xlcheb.models import MODELS
-from xlcheb.pricing.limits import refusals
+from xlcheb.models import MODELS, Model
+from xlcheb.pricing.limits import refusals, rows_where_not
 from xlcheb.pricing.signs import fix_signs
 from xlcheb.reading.words import listed
 from xlcheb.threads import in_parallel
 
 ENGINES: tuple[Engine, ...] = (
-    *(
-        AT_EXPIRY,
-        BLACK,
-        ZERO_VOL,
-        FOURIER,
-        TABLES,
-        LOGNORMAL,
-        PIECEWISE,
-        PLAIN,
-        HESTON,
-        BOUNDARY,
-        HESTON_BOUNDARY,
-    ),
+    TABLES,  # first, as it takes most options. No patch holds one that has a closed form.
+    *(AT_EXPIRY, BLACK, ZERO_VOL, FOURIER),
+    *(LOGNORMAL, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
     *(PAYOFFS, BARRIERS, SWINGS, BASKETS, EXPOSURES, CREDIT_LOSSES),
 )
 _BLOCK = 32_768
@@ -70,47 +63,28 @@ def evaluate(
     return whole
 
 
+@cache
+def engines_for(contract: type[Contract], model: type[Model]) -> tuple[Engine, ...]:
+    return tuple(engine for engine in ENGINES if engine.knows(contract, model))
+
+
 def _evaluate(options: Options, outputs: Sequence[str], progress: Progress) -> Valuation:
-    settings, paying, told = options.settings, options.paying(), 0
-
-    def tell(count: int) -> None:
-        nonlocal told
-        told += count
-        progress(count)
-
+    settings, paying = options.settings, options.paying() if options.dividends else False
     # A grid that the user has set promises nothing, and its error would cost a second run.
     is_promised = settings.is_checked or not (settings.is_plain or settings.steps)
     found = Valuation.blank({"price", *outputs, *["error"] * is_promised}, len(options))
-    found.failures, waiting = refusals(options), np.ones(len(options), bool)
-    waiting[list(found.failures)] = False
-    engines = [each for each in ENGINES if each.knows(type(options.contract), type(options.model))]
-    for engine in engines:
-        if engine.objection(options, paying=False):
-            continue
-        with np.errstate(all="ignore"):  # what is not finite is refused below
-            rows = (waiting & engine.suits(options) & (engine.dividends | ~paying)).nonzero()[0]
-            if len(rows):
-                part = Valuation.blank(found.values, len(rows))
-                engine.price(options if len(rows) == len(options) else options.take(rows), part, tell)
-                found.absorb(rows, part)
-                waiting[rows] = part.declined
-        tell(len(options) - int(np.count_nonzero(waiting)) - told)
-        if not waiting.any():
-            break
-    else:
-        found.failures |= dict.fromkeys(waiting.nonzero()[0].tolist(), _refusal(options, engines))
-        tell(len(options) - told)
-
+    with np.errstate(all="ignore"):  # what is not finite is refused below
+        _route(options, paying, found, progress)
     if is_promised:
         errors, allowed = found.values["error"], promise(options, paying) * np.abs(options.strike)
-        for row in (~(errors <= allowed * (1 + 1e-12))).nonzero()[0].tolist():
+        for row in rows_where_not(errors <= allowed * (1 + 1e-12)):
             found.failures.setdefault(row, broken_promise(errors[row], allowed[row]))
         if isinstance(options.contract, Vanilla):
             fix_signs(options, found.values)
     np.maximum(found.values["price"], options.contract.least_price, out=found.values["price"])
     values = {name: found.values[name] for name in outputs}
     for name, column in values.items():
-        for row in (~np.isfinite(column)).nonzero()[0].tolist() if column.dtype == float else ():
+        for row in rows_where_not(np.isfinite(column)) if column.dtype == float else ():
             if row not in found.failures:
                 found.failures[row] = RangeError(
                     f"this option's {name} overflows; use a smaller rate, yield or expiry"
@@ -120,10 +94,46 @@ def _evaluate(options: Options, outputs: Sequence[str], progress: Progress) -> V
     return Valuation(values, found.failures)
 
 
-def _refusal(options: Options, engines: list[Engine]) -> InputError:
+def _route(options: Options, paying: Bools | bool, found: Valuation, progress: Progress) -> None:
+    """Fills a blank valuation. Each engine gets the rows that suit it and that those before it have left."""
+    size, told, is_blank = len(options), 0, True
+
+    def tell(count: int) -> None:
+        nonlocal told
+        told += count
+        progress(count)
+
+    found.failures, waiting = refusals(options), np.ones(size, bool)
+    if found.failures:
+        waiting[list(found.failures)] = False
+    engines = engines_for(type(options.contract), type(options.model))
+    for engine in engines:
+        if engine.objection(options, paying=False) or (suits := engine.suits(options)) is False:
+            continue
+        offered = waiting if suits is True else waiting & suits
+        rows = (offered if engine.dividends or paying is False else offered & ~np.asarray(paying)).nonzero()[
+            0
+        ]
+        if not len(rows):
+            continue
+        part = found if is_blank and len(rows) == size else Valuation.blank(found.values, len(rows))
+        engine.price(options if len(rows) == size else options.take(rows), part, tell)
+        if part is not found:
+            found.absorb(rows, part)
+        waiting[rows], is_blank = part.declined, False
+        left = int(np.count_nonzero(waiting))
+        tell(size - left - told)
+        if not left:
+            return
+    if waiting.any():
+        found.failures |= dict.fromkeys(waiting.nonzero()[0].tolist(), _refusal(options, engines))
+    tell(size - told)
+
+
+def _refusal(options: Options, engines: Sequence[Engine]) -> InputError:
     """The last engine that knows the contract and the model says why it cannot price them."""
     contract, name = options.contract, options.model.name
     if engines:
         return InputError(engines[-1].objection(options, paying=True))
-    others = [key for key, model in MODELS.items() if any(e.knows(type(contract), model) for e in ENGINES)]
+    others = [key for key, model in MODELS.items() if engines_for(type(contract), model)]
     return InputError(f"{contract.title} does not support the model {name}; use {listed(others)}")

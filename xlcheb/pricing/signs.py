@@ -5,6 +5,7 @@ import numpy as np
 from xlcheb.arrays import Floats
 from xlcheb.engines.accuracy import greek_promise
 from xlcheb.engines.options import Options
+from xlcheb.engines.valuation import GREEKS
 
 
 def fix_signs(options: Options, values: dict[str, Floats]) -> None:
@@ -13,6 +14,8 @@ def fix_signs(options: Options, values: dict[str, Floats]) -> None:
     A dividend can take the whole spot, and a put is not convex next to that. With dividends, a gamma or vega
     that is negative by more than half its promise therefore stays.
     """
+    if values.keys().isdisjoint(GREEKS[1:]):
+        return
     sign = np.where(options.is_call, 1.0, -1.0)
     signs: dict[str, Floats | float] = {"delta": sign, "gamma": 1.0, "vega": 1.0, "rho": sign}
     if options.exercise.american and not options.model.curves():

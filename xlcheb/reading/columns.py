@@ -1,7 +1,7 @@
 """Many cells read at once, so that a bad one fails alone."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -30,7 +30,9 @@ class Column:
             failures = dict(
                 zip(places.tolist(), map(self.failures.__getitem__, rows[places].tolist()), strict=True)
             )
-        return replace(self, values=self.values[rows], failures=failures)
+        taken = object.__new__(type(self))  # `dataclasses.replace` would cost several times the indexing
+        vars(taken).update(vars(self), values=self.values[rows], failures=failures)
+        return taken
 
 
 def read_column(cells: Sequence[Any], read: Callable[[Any], Any], dtype: DTypeLike = np.float64) -> Column:

@@ -1,26 +1,19 @@
 """Filling a patch from inductions, checking it against others, and keeping it in the cache."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from xlcheb import cache
-from xlcheb.arrays import Floats, Ints
+from xlcheb.arrays import Floats
 from xlcheb.chebyshev.basis import transform_at_zeros, zeros
 from xlcheb.chebyshev.lanes import ORDER
 from xlcheb.chebyshev.pieces import CONTINUED
 from xlcheb.contracts.exercise import AMERICAN
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
-from xlcheb.engines.tables import kernels
-from xlcheb.engines.tables.kernels import (
-    NODES,
-    Cell,
-    cell_of,
-    expiry_boundary,
-    middle_deviation,
-    premium_unit,
-)
+from xlcheb.engines.tables.cells import Cell, cell_of, middle_deviation
+from xlcheb.engines.tables.patch import NEAR, NODES, Errors, Patches, unpacked
+from xlcheb.engines.tables.series import expiry_boundary, premium_unit, read_whole
 from xlcheb.induction.intervals import intervals
 from xlcheb.induction.payoffs import vanilla
 from xlcheb.models.black import black
@@ -30,57 +23,22 @@ _TOLERANCE = 6e-8  # of the filling inductions; their prices err by about half o
 _CHECK_TOLERANCE = 2e-8
 _CHECKS = ((0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.4, 0.6))  # shares of the cell in v and w: corners err most
 _CHECK_MARGIN = 1.5
-NEAR = 0.3  # deviations from the boundary, within which a second derivative errs most
 _DIED_OUT = 3e-9  # of the premium
 _REACHES = np.arange(1.0, 12.5, 0.5)
 _CEV_SLACK = 10.0  # its promise is this much looser
-_TERMS = math.prod(NODES)
 
 
-class Errors(NamedTuple):
-    """Of a put with strike 1. They are infinite if the patch could not be filled."""
-
-    price: float = math.inf
-    boundary: float = math.inf  # in ξ
-    near_gamma: float = math.inf  # of the second derivative in the state, where ξ < NEAR
-    far_gamma: float = math.inf
+def patch(number: int, power: float) -> Patches:
+    key = (cell_of(number), power, NODES, ORDER)
+    return unpacked(number, power, cache.fetch("patch", key, lambda: _filled(number, power)))
 
 
-_HEAD = len(Errors._fields) + 1
-
-
-class Patch(NamedTuple):
-    cell: Cell
-    power: float
-    reach: float  # the ξ at which the premium has died out
-    boundary: Floats  # coefficients, flat in (u, v, w), of b less `expiry_boundary`
-    premium: Floats  # flat in (u, v, w, ξ)
-    errors: Errors
-
-    def read(self, puts: Floats, rows: Ints, with_risk: bool, out: Floats) -> None:
-        kernels.read_patch(*self[:5], puts, rows, with_risk, out)
-
-
-def patch(number: int, power: float) -> Patch:
-    cell = cell_of(number)
-    key = (cell, power, NODES, ORDER)
-    return _unpacked(cell, power, cache.fetch("patch", key, lambda: _filled(cell, power)))
-
-
-def _unpacked(cell: Cell, power: float, stored: Floats) -> Patch:
-    *errors, reach = stored[:_HEAD].tolist()
-    return Patch(
-        cell, power, reach, stored[_HEAD : _HEAD + _TERMS], stored[_HEAD + _TERMS :], Errors(*errors)
-    )
-
-
-def _filled(cell: Cell, power: float) -> Floats:
+def _filled(number: int, power: float) -> Floats:
     """The errors, the reach, the boundary's coefficients and the premium's, in one array."""
+    cell = cell_of(number)
     try:
         stored = _interpolated(cell, power)
-        frozen = stored.view()
-        frozen.flags.writeable = False  # as it comes from the cache, so that the kernel compiles once
-        stored[: _HEAD - 1] = _checked_errors(_unpacked(cell, power, frozen))
+        stored[: len(Errors._fields)] = _checked_errors(unpacked(number, power, stored), cell, power)
     except ArithmeticError:
         return np.array([*Errors(), 0.0])
     return stored
@@ -109,23 +67,21 @@ def _interpolated(cell: Cell, power: float) -> Floats:
     return np.concatenate([[*Errors(), reach], boundary.ravel(), premium.ravel()])
 
 
-def _checked_errors(filled: Patch) -> Floats:
+def _checked_errors(filled: Patches, cell: Cell, power: float) -> Floats:
     """The largest misses against finer inductions off the nodes, at both ends of u and all along ξ."""
-    ((u, v, w), widths), power, misses = filled.cell, filled.power, []
+    ((u, v, w), widths), middle, misses = cell, middle_deviation(cell), []
     deviations = np.exp(u + widths[0] * np.array([0.0, 0.55, 1.0]))
-    along = np.r_[-0.1, 0.002, 0.03, NEAR, np.linspace(0.02, 1.1, 55) * filled.reach]
+    along = np.r_[-0.1, 0.002, 0.03, NEAR, np.linspace(0.02, 1.1, 55) * filled[0]["reach"]]
     which, xi = np.repeat(np.arange(len(deviations)), len(along)), np.tile(along, len(deviations))
     tolerance = _CHECK_TOLERANCE * (_CEV_SLACK if power else 1.0)
     for v_share, w_share in _CHECKS:
-        law = _law(v + v_share * widths[1], w + w_share * widths[2], middle_deviation(filled.cell), power)
+        law = _law(v + v_share * widths[1], w + w_share * widths[2], middle, power)
         exact = _solve(law, deviations, min(tolerance, 3e-6 * law.rate * deviations[0] ** 2))
         spots = _spots(_edges(exact)[which] + deviations[which] * xi, power)
-        puts = np.array(np.broadcast_arrays(spots, *law[:3], deviations[which] ** 2))
-        out = np.zeros((kernels.OUTPUTS, len(spots)))
-        filled.read(puts, np.arange(len(spots)), False, out)
-        price, _, gamma, _ = np.abs(out[:4] - exact.read(which, spots))
-        gamma *= spots ** (2 - 2 * power)
-        boundary = np.abs(out[kernels.DISTANCE] - xi)[xi < NEAR]
+        puts = np.column_stack(np.broadcast_arrays(spots, *law[:3], deviations[which] ** 2, power))
+        exact_price, _, exact_gamma, _ = exact.read(which, spots)
+        price, gamma, distance = np.abs(read_whole(filled, middle, puts) - (exact_price, exact_gamma, xi))
+        gamma, boundary = gamma * spots ** (2 - 2 * power), distance[xi < NEAR]
         misses.append([price.max(), boundary.max(), gamma[xi < NEAR].max(), gamma[xi >= NEAR].max()])
     return np.nan_to_num(_CHECK_MARGIN * np.max(misses, axis=0) + (2 * tolerance, 0, 0, 0), nan=math.inf)
 
