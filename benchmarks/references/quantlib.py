@@ -26,10 +26,13 @@ class Pricer:
     computing = 0.0  # the seconds that all pricers have spent in their engines, without building objects
 
     def __init__(
-        self, engine: str, dividends: Sequence[tuple[int, float]] = (), rates: Sequence[tuple[int, float]] = ()
+        self,
+        engine: str,
+        dividends: Sequence[tuple[int, float]] = (),
+        rates: Sequence[tuple[int, float]] = (),
     ) -> None:
-        """For expiries on whole days, finite differences take `dividends` and a curve of zero `rates`, to which
-        an option adds its own. Both have their dates as days from today.
+        """For expiries on whole days, finite differences take `dividends` and a curve of zero `rates`, to
+        which an option adds its own. Both have their dates as days from today.
         """
         ql.Settings.instance().evaluationDate = _TODAY
         self._quotes = [ql.SimpleQuote(0.0) for _ in range(4)]
@@ -38,7 +41,9 @@ class Pricer:
         interest = ql.FlatForward(_TODAY, rate, day_count)
         if rates:
             dates = [_TODAY, *(_TODAY + day for day, _ in rates)]
-            curve = ql.DiscountCurve(dates, [1.0, *(np.exp(-zero * day / 365) for day, zero in rates)], day_count)
+            curve = ql.DiscountCurve(
+                dates, [1.0, *(np.exp(-zero * day / 365) for day, zero in rates)], day_count
+            )
             interest = ql.ZeroSpreadedTermStructure(ql.YieldTermStructureHandle(curve), rate)
         process = ql.BlackScholesMertonProcess(
             spot,

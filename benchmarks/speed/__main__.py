@@ -37,7 +37,17 @@ ROWS = {
     "merton": other_models.merton,
     "cev": other_models.cev,
 }
-HEADER = ("Work", "Peer", "Ours", "Peer's", "Ratio", "Peer's engine alone", "Ratio", "Our error", "Peer's error")
+HEADER = (
+    "Work",
+    "Peer",
+    "Ours",
+    "Peer's",
+    "Ratio",
+    "Peer's engine alone",
+    "Ratio",
+    "Our error",
+    "Peer's error",
+)
 
 
 @click.command(help=__doc__)

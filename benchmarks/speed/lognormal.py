@@ -28,9 +28,7 @@ def quantlib(engine: str) -> Pricing:
     return lambda chain: pricer.prices(*chain)
 
 
-def race(
-    chain: Chain, ours: Pricing, theirs: Pricing, exact: Pricing
-) -> tuple[float, ...]:
+def race(chain: Chain, ours: Pricing, theirs: Pricing, exact: Pricing) -> tuple[float, ...]:
     """Median times and, from the last repetition, errors. We price the whole chain, and the peer a sample."""
     random, times = np.random.default_rng(1), []
     for _ in range(REPEATS):
@@ -94,11 +92,7 @@ def implied_vols(chain: Chain) -> Row:
         their_time, their_vols = timed_peer(brent, some, quotes[rows])
         times.append((our_time / moved.size, *their_time / some.size))
     errors = (worst(exact(some._replace(vol=v)), quotes[rows], some.strike) for v in (vols[rows], their_vols))
-    return Row(
-        "Its implied vols near the money",
-        "Brent over QdFp fast",
-        *medians(times, *errors)
-    )
+    return Row("Its implied vols near the money", "Brent over QdFp fast", *medians(times, *errors))
 
 
 def paper_surface() -> Chain:
@@ -118,7 +112,9 @@ def cell(formula: str, chain: Chain) -> Row:
 
     def cells(some: Chain) -> np.ndarray:
         found = [
-            function(f"bs(vol={vol}, rate={rate}, yield={q})", spot, strike, expiry, "call" if call else "put")
+            function(
+                f"bs(vol={vol}, rate={rate}, yield={q})", spot, strike, expiry, "call" if call else "put"
+            )
             for call, spot, strike, expiry, vol, rate, q in zip(*(c.tolist() for c in some), strict=True)
         ]
         return np.reshape(found, (some.size, -1))[:, 0]

@@ -46,15 +46,23 @@ class Stock(NamedTuple):
 
     def arguments(self, vols: np.ndarray | None = None) -> tuple:
         is_call, spot, strike, expiry, vol, *_ = self.options
-        model = xlcheb.BlackScholes(vol if vols is None else vols, xlcheb.Curve(*zip(*self.rates(), strict=True)))
+        model = xlcheb.BlackScholes(
+            vol if vols is None else vols, xlcheb.Curve(*zip(*self.rates(), strict=True))
+        )
         return model, spot, strike, expiry, np.where(is_call, "call", "put"), "american", self.dividends()
 
     def exact(self, rows: np.ndarray) -> np.ndarray:
         return np.array(
             [
                 finite_differences.price(
-                    "bs", {"vol": vol, "rate": self.rates()}, [spot], strike, expiry, is_call,
-                    dividends=self.dividends(), tolerance=5e-5,
+                    "bs",
+                    {"vol": vol, "rate": self.rates()},
+                    [spot],
+                    strike,
+                    expiry,
+                    is_call,
+                    dividends=self.dividends(),
+                    tolerance=5e-5,
                 )[0][0]
                 for is_call, spot, strike, expiry, vol, *_ in zip(*self.options.take(rows), strict=True)
             ]
@@ -80,7 +88,9 @@ def implied_vols_and_greeks(chain: Chain) -> Row:
         seconds, greeks = timed(xlcheb.greeks, *stock.arguments(np.where(vols > 0, vols, stock.options.vol)))
         return searching + seconds, np.where(vols > 0, greeks.price + exact - quotes, exact)
 
-    return Row("Its implied vols and then all Greeks", f"one price by {PEER}", *_race(chain, Stock.next_day, ours))
+    return Row(
+        "Its implied vols and then all Greeks", f"one price by {PEER}", *_race(chain, Stock.next_day, ours)
+    )
 
 
 def scaling(chain: Chain) -> Iterator[tuple[str, str]]:

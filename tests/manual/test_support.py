@@ -35,6 +35,7 @@ def functions_by_contract():
         if function.prices:
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(chain, "evaluate", note)
+                patch.setitem(vars(function), "shortcut", None)
                 getattr(udfs, function.name)(*function.example)
     return found
 

@@ -51,7 +51,7 @@ class Model:
         return {p.attribute: getattr(self, p.attribute) for p in self.parameters}
 
     def curves(self) -> dict[str, Curve]:
-        return {name: term for name, term in self.values().items() if isinstance(term, Curve)}
+        return {name: term for name, term in vars(self).items() if isinstance(term, Curve)}
 
     def with_vol(self, vol: Any) -> Self:
         return replace(self, **{self.vol_name: vol}) if self.vol_name else self

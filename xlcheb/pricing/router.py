@@ -4,7 +4,6 @@ The choice follows from the option alone, so a price depends neither on the cach
 """
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
@@ -63,7 +62,6 @@ def evaluate(
     return whole
 
 
-@cache
 def engines_for(contract: type[Contract], model: type[Model]) -> tuple[Engine, ...]:
     return tuple(engine for engine in ENGINES if engine.knows(contract, model))
 
