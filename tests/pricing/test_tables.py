@@ -87,15 +87,35 @@ def test_the_estimated_error_covers_the_series_that_a_price_leaves_out():
     assert (errors <= 1e-6 * strikes).all()
 
 
-def test_one_cell_has_the_very_numbers_of_a_batch():
+def test_the_shortcuts_give_the_very_numbers_of_a_batch():
     vols, option = chain(300)
     model = xlcheb.BlackScholes(vols, 0.05, 0.03)
-    batch = xlcheb.greeks(model, *option)
-    assert xlcheb.price(model, *option).tolist() == batch.price.tolist()
+    batch = xlcheb.greeks(model, *option, settings="accuracy=standard")  # any settings take the long way
+    for name in GREEKS:
+        assert getattr(xlcheb, name)(model, *option).tolist() == getattr(batch, name).tolist()
     for row, (vol, *terms) in enumerate(zip(vols.tolist(), *(each.tolist() for each in option), strict=True)):
         text, expected = udfs.DC_BS(vol, 0.05, 0.03), [getattr(batch, name)[row] for name in GREEKS]
         assert udfs.DC_GREEKS(text, *terms) == [expected]
         assert [getattr(udfs, f"DC_{name.upper()}")(text, *terms) for name in GREEKS] == expected
+
+
+@pytest.mark.parametrize(
+    ("model", "spot", "strike", "expiry", "named"),
+    [
+        ("bs(vol=5.1, rate=0.05)", 100.0, 100.0, 0.1, "vol"),
+        ("bs(vol=-0.3, rate=0.05)", 100.0, 100.0, 0.1, "vol"),
+        ("bs(vol=0.9, rate=1.1)", 100.0, 100.0, 0.1, "rate"),
+        ("bs(vol=0.9, rate=0.5, yield=-1.1)", 100.0, 100.0, 0.1, "yield"),
+        ("bs(vol=0.3, rate=0.05)", -100.0, -100.0, 0.5, "spot"),
+        ("bs(vol=0.3, rate=0.05)", 1e200, 1e200, 0.5, "spot"),
+        ("bs(vol=0.3, rate=0.05)", 1e-200, 1e-200, 0.5, "strike"),
+        ("bs(vol=0.1, rate=0.001)", 100.0, 100.0, 300.0, "expiry"),
+    ],
+)
+def test_the_shortcuts_keep_the_limits(model, spot, strike, expiry, named):
+    assert named in udfs.DC_PRICE(model, spot, strike, expiry)
+    with pytest.raises(xlcheb.RangeError, match=named):
+        xlcheb.price(model, spot, strike, expiry)
 
 
 def test_a_full_atlas_changes_no_result(monkeypatch):

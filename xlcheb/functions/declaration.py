@@ -6,6 +6,7 @@ first paragraph is the function's help, and the pricer gets the arguments, once 
 
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, ParamSpec, TypeVar, cast
@@ -39,6 +40,7 @@ class Function:
     pricer: Callable[..., Valuation | Answer] | None  # None if it reads the sheet, and so lives in the VBA
     example: tuple[Any, ...]  # of a call that succeeds. None is left out, and a list of rows is an array.
     shortcut: Callable[..., Any] | None = None  # the cells for plain values, or None if it cannot tell
+    python_shortcut: Callable[..., Any] | None = None  # likewise the outputs, for Python's own arguments
     combine: Callable[..., Any] = lambda only: only  # Python's result, from the outputs
     gives_table: bool = False  # whether one option already fills several cells
     prices: bool = True  # Precompute looks for it, and the wizard skips its ranges
@@ -67,6 +69,9 @@ class Function:
             return failure(error)
 
     def in_python(self, values: Sequence[Any]) -> Any:
+        with suppress(XlchebError):  # the long way words the failures
+            if self.python_shortcut and (outputs := self.python_shortcut(*values)) is not None:
+                return self.combine(*outputs)
         frame, found = self._call(values, in_cells=False)
         return found.in_python if isinstance(found, Answer) else self.combine(*frame.result(found))
 

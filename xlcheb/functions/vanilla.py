@@ -13,12 +13,11 @@ from xlcheb import models
 from xlcheb.arrays import Floats
 from xlcheb.cache import offline_phase
 from xlcheb.contracts.vanilla import ExerciseBoundary
-from xlcheb.engines.tables.vanilla import outputs_of_one
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.functions import arguments as a
 from xlcheb.functions.declaration import Answer, formula, same_arguments
 from xlcheb.functions.kinds import Argument, Each, Models
-from xlcheb.functions.ranges import Cells
+from xlcheb.functions.shortcuts import one_cell, small_arrays
 from xlcheb.pricing.chain import Chain
 from xlcheb.reading.columns import Column
 from xlcheb.reading.dates import serial_after
@@ -44,14 +43,13 @@ def _value(*outputs: str, progress: Callable[[int], None] | None = None, **terms
     return Chain(**terms).value(outputs, progress)
 
 
-def _cells_of_one(outputs: tuple[str, ...], *terms: Any) -> Cells | None:
-    found = outputs_of_one(outputs, *terms)
-    return None if found is None else [found] if len(found) > 1 else found[0]
-
-
 def _giving(*outputs: str) -> dict[str, Any]:
-    """The pricer of these outputs, and its shortcut for one cell."""
-    return {"pricer": partial(_value, *outputs), "shortcut": partial(_cells_of_one, outputs)}
+    """The pricer of these outputs, and its shortcuts."""
+    return {
+        "pricer": partial(_value, *outputs),
+        "shortcut": partial(one_cell, outputs),
+        "python_shortcut": partial(small_arrays, outputs),
+    }
 
 
 @formula("DC_PRICE", example=_OPTION, **_giving("price"))

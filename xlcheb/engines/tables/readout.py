@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from xlcheb.arrays import Floats, Ints
-from xlcheb.compiled import entry, keep_alive, kernel
+from xlcheb.compiled import entry, inlined, keep_alive, kernel
 from xlcheb.engines.accuracy import greek_promise
 from xlcheb.engines.greeks import POINT, theta
 from xlcheb.engines.tables.cells import NO_PATCH, Place, Put, locate
 from xlcheb.engines.tables.patch import NEAR, TERMS, Patch, Patches
 from xlcheb.engines.tables.series import SCRATCH, Scratch, derivatives_at, price_at
+from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
+from xlcheb.models.black_scholes import BlackScholes
 from xlcheb.models.law import Law
 
 # The rows that describe options. The vol is their law's, for a strike of 1. Only a search has the last two.
@@ -20,6 +22,12 @@ OUTPUTS = ("error", "price", "delta", "gamma", "theta", "vega", "rho")
 LACKING, ERROR, PRICE, DELTA, GAMMA, THETA, VEGA, RHO = range(1 + len(OUTPUTS))
 BUCKETS, EMPTY = 4099, -1  # of the atlas' hash table: a prime
 
+_LIMITS = (
+    (SPOT, 0.0, LARGEST_AMOUNT),
+    (STRIKE, SMALLEST_STRIKE, LARGEST_AMOUNT),
+    (EXPIRY, 0.0, LONGEST_EXPIRY),
+    *((row, each.low, each.high) for row, each in enumerate(BlackScholes.parameters, VOL)),
+)
 _GAMMA_FLOOR, _THETA_FLOOR = greek_promise("gamma", 0.0), greek_promise("theta", 0.0)
 _GAMMA_SHARE, _THETA_SHARE = (
     greek_promise("gamma", 1.0) - _GAMMA_FLOOR,
@@ -39,7 +47,7 @@ def bucket_of(slots: Ints, patches: Patches, number: int, power: float) -> int:
     return bucket
 
 
-@kernel
+@inlined
 def as_put(options: Floats, k: int, vol: float) -> tuple[Put, float]:
     """A call on S at K is a put on K at S, with rate and yield exchanged (McDonald and Schroder, 1998).
 
@@ -83,7 +91,7 @@ def read_options(
             out[row, k] = NO_PATCH if row == LACKING else math.nan
         put, unit = as_put(options, k, options[VOL, k])
         number, place = locate(put)
-        if number == NO_PATCH:
+        if number == NO_PATCH or (put.power == 0 and not _is_within_limits(options, k)):
             continue
         slot = slots[bucket_of(slots, patches, number, put.power)]
         if slot == EMPTY:
@@ -103,6 +111,15 @@ def read_options(
                     out[row, k] = greeks[row - DELTA] * units[row - DELTA]
     keep_alive(scratches)
     return lacking
+
+
+@inlined
+def _is_within_limits(options: Floats, k: int) -> bool:
+    """Those of Black–Scholes, for the shortcuts, which check nothing."""
+    is_within = True
+    for row, low, high in _LIMITS:
+        is_within &= low <= options[row, k] <= high
+    return is_within
 
 
 @kernel

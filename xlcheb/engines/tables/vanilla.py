@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from math import isfinite
-from typing import Any
 
 import numpy as np
 
@@ -23,15 +21,12 @@ from xlcheb.engines.tables.patch import NODES
 from xlcheb.engines.tables.readout import EXPIRY, OUTPUTS, POWER, PRICE, RATE, VOL, find_patches, read_options
 from xlcheb.engines.tables.search import FOUND, search_vols
 from xlcheb.engines.valuation import Valuation
-from xlcheb.market.limits import LONGEST_EXPIRY
-from xlcheb.models import BlackScholes, parameters
+from xlcheb.models import parameters
 from xlcheb.models.base import PowerDiffusion
-from xlcheb.models.text import Parsed
 from xlcheb.threads import in_parallel
 
 # An ordinary day: the vol's factors, the shifts in the rate, and the days that pass.
 _VOL_MOVES, _RATE_MOVES, _DAYS = (0.8, 1.0, 1.25), (-0.002, 0.0, 0.002), (0, 1)
-_ORDINARY = (1e-20, 1e20)  # amounts well inside the limits
 _ROWS = {name: row for row, name in enumerate(OUTPUTS, 1)}
 _METHOD = (
     f"A table (patch) that Chebyshev inductions filled: {' × '.join(map(str, NODES))} nodes in the "
@@ -76,24 +71,15 @@ def _imply(options: Options, quotes: Floats) -> Floats:
 TABLES = Engine("the tables", Vanilla, PowerDiffusion, _price, _suits, settings=(), imply=_imply)
 
 
-def outputs_of_one(
-    names: Sequence[str], model: Parsed, spot: float, strike: float, expiry: float, is_call: bool, *terms: Any
-) -> list[float] | None:
-    """What the engine gives one plain American, without a batch's fixed costs; None for any other option."""
-    family, numbers = model
-    exercise, dividends, _, settings = terms
-    if family is not BlackScholes or dividends or not exercise.american or settings is not DEFAULT_SETTINGS:
-        return None
-    for parameter, number in zip(family.parameters, numbers, strict=True):
-        if not (type(number) is float and parameter.low <= number <= parameter.high):
-            return None
-    low, high = _ORDINARY
-    if not (low < spot < high and low < strike < high and 0 < expiry <= LONGEST_EXPIRY) or cache.is_offline():
-        return None
-    table = np.array((spot, strike, expiry, is_call, *numbers, 0.0)).reshape(-1, 1)
-    out = consult(read_options, table, PLAIN_PROMISE, _height(names)).ravel().tolist()
-    found = [out[_ROWS[name]] + 0.0 for name in names]
-    return found if isfinite(sum(found)) else None
+def plain_outputs(names: Sequence[str], table: Floats) -> list[Floats]:
+    """What the engine gives Black–Scholes Americans, with NaN where it declines or a limit is broken.
+
+    `table` has the rows of `readout`. The offline phase has more to do, and gets nothing here.
+    """
+    if cache.is_offline():
+        return []
+    out = consult(read_options, table, PLAIN_PROMISE, _height(names))
+    return [out[_ROWS[name]] for name in names]
 
 
 def _height(names: Iterable[str]) -> int:
