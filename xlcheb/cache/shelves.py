@@ -10,7 +10,7 @@ from itertools import accumulate, chain, pairwise
 
 from xlcheb.cache import disk, recipes, record
 
-MOST_BYTES = 32 * 2**20  # of one file once it is read: half a generation of the memory
+MOST_BYTES = 64 * 2**20  # once it is read: a whole chain with its Greeks, and half a generation of the memory
 _OVERHEAD_BYTES = 200  # of a solution's Python objects, and of a market's
 _COUNT = struct.Struct("<q")
 

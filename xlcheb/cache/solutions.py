@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from xlcheb.cache import shelves
 from xlcheb.cache.shelves import Market, Shelf, Stamp
 
-MEMORY_BYTES = 128 * 2**20  # several whole chains with their Greeks
+MEMORY_BYTES = 256 * 2**20  # several whole chains with their Greeks
 STORING_SECONDS = 5.0  # an offline phase that is killed loses no more than this of its work
 
 
