@@ -93,3 +93,18 @@ def assign(typing_context: Any, target: Any, source: Any) -> Any:
         )
 
     return (numba.void(target, source), copy) if target == source else None
+
+
+@intrinsic
+def borrowed(typing_context: Any, array: Any) -> Any:
+    """The array without its reference count, whose atomic updates at each call can cost a sixth of the time.
+
+    It must be an argument, which the caller holds, or be mentioned again after the last use of the view.
+    """
+
+    def view(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = context.make_array(array)(context, builder, arguments[0])
+        parts.meminfo, parts.parent = parts.meminfo.type(None), parts.parent.type(None)
+        return parts._getvalue()
+
+    return array(array), view

@@ -23,6 +23,18 @@ def calls():
     yield "DC_GREEKS", udfs.DC_CEV(20, 0.4, 0.04), 100, strikes, 2  # next to zero
     yield "DC_GREEKS", udfs.DC_HESTON(0.04, 2, 0.05, 0.3, -0.7, 0.03), 100, 100, 0.25
     yield "DC_IMPLIED_VOL", [[1.0, 8.0, 22.0]], udfs.DC_BS(0.2, 0.04, 0.02), 100, strikes, 0.5, kinds
+    quarterly = [[0.02 + quarter / 4, 0.6] for quarter in range(6)]
+    for borrow in (-0.01, 0.0, 0.02, 0.07):  # regions that are born in the tail, next to the strike, or never
+        yield (
+            "DC_GREEKS",
+            udfs.DC_BS(0.2, 0.04, borrow),
+            100,
+            [[70.0, 100.0, 135.0]],
+            1.4,
+            kinds,
+            None,
+            quarterly,
+        )
     for _ in range(3):
         for model in models(draw):
             expiry = draw(0.05, 1.0)

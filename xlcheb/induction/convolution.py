@@ -24,7 +24,7 @@ from xlcheb.chebyshev.pieces import (
     value_and_slope,
     with_room,
 )
-from xlcheb.compiled import assign, kernel
+from xlcheb.compiled import assign, borrowed, kernel
 from xlcheb.moments.panels import NEARNESS_TERMS, WIDTH, PanelMoments
 
 _WIDENING = 2.2  # a panel is tried at up to this many times the width of the polynomials under it
@@ -51,6 +51,7 @@ def panel_integrals(
     The first `known` of these three blocks are in place already.
     """
     edges = (lo - WIDTH * deviation, lo, hi, hi + WIDTH * deviation)
+    f, work, integrals = borrowed(f), borrowed(work), borrowed(integrals)
     for block in range(known, 3):
         integrate(
             f, edges[block], edges[block + 1], less, tilt, origin, power, integrals[block * ORDER :], work

@@ -26,3 +26,16 @@ def black(sign: Any, shares: Any, cash: Any, deviation: Any) -> tuple[Any, Any, 
     d = np.log(shares / cash) / deviation + deviation / 2
     held, owed = sign * normal_cdf(sign * d), sign * normal_cdf(sign * (d - deviation))
     return shares * held - cash * owed, held, owed, np.exp(-d * d / 2) / math.sqrt(2 * math.pi)
+
+
+def implied_deviation(time_value: Floats, smaller: Floats, larger: Floats, steps: int = 5) -> Floats:
+    """The deviation at which a European has this time value. The others are its forward and its strike.
+
+    Newton's method on the log of the out-of-the-money price, which is concave, rises to the root.
+    """
+    ratio, target = larger / smaller, np.clip(time_value / smaller, 1e-14, 0.999)
+    deviation = np.maximum(np.log(ratio) / np.sqrt(2 - 2 * np.log(target)), 2.5 * target)
+    for _ in range(steps):
+        price, _, _, vega = np.maximum(black(1.0, 1.0, ratio, deviation), 1e-300)
+        deviation = np.clip(deviation + np.log(target / price) * price / vega, deviation / 2, 2 * deviation)
+    return deviation

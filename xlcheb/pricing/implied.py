@@ -7,7 +7,6 @@ import numpy as np
 
 from xlcheb.arrays import Bools, Floats
 from xlcheb.engines.accuracy import DETERMINED, LEAST_IMPLIED_VOL, NEAR_ENOUGH, SETTLED, promise
-from xlcheb.engines.first_guess import first_guess
 from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS
 from xlcheb.engines.valuation import Valuation
@@ -16,6 +15,7 @@ from xlcheb.models import MODELS
 from xlcheb.models.parameters import VOL
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.limits import refusals
+from xlcheb.pricing.price_scale import PriceScale
 from xlcheb.pricing.router import engines_for, evaluate
 from xlcheb.reading.words import listed
 
@@ -82,49 +82,54 @@ def _search(
     """The search runs in lognormal vols, of which CEV's sigma is a multiple."""
     unit = np.maximum(options.spot, 1e-12 * options.strike) ** options.model.law(options.strike).power
     accuracy = promise(options, options.paying()) * options.strike
-    failures = _below_any_vol(options, quotes, DETERMINED * accuracy)
+    floors, failures = _below_any_vol(options, quotes, DETERMINED * accuracy)
     found, rows = np.full(len(options), np.nan), np.delete(np.arange(len(options)), list(failures))
     progress(len(failures))
-    vol, slope = first_guess(options.take(rows), quotes[rows])
+    scale = PriceScale.of(options.take(rows), floors[rows])
+    vol, target = scale.first_guess(quotes[rows]), scale.level(quotes[rows])
     low, high = np.zeros(len(rows)), np.full(len(rows), np.inf)
-    last_vol = last_miss = np.full(len(rows), np.nan)
+    last_vol = last_gap = np.full(len(rows), np.nan)
     for _ in range(_MOST_ROUNDS):
         if not len(rows):
             break
         priced = evaluate(_with_vols(options.take(rows), vol * unit[rows]))
-        miss = priced.values["price"] - quotes[rows]
+        prices = priced.values["price"]
+        miss, gap = prices - quotes[rows], scale.level(prices) - target
         low, high = np.where(miss < 0, vol, low), np.where(miss > 0, vol, high)
         with np.errstate(all="ignore"):
-            slope = np.where(np.isnan(last_miss), slope, (miss - last_miss) / (vol - last_vol))
-            secant = vol - miss / slope
+            slope = np.where(
+                np.isnan(last_gap), scale.slope(gap + target, vol), (gap - last_gap) / (vol - last_vol)
+            )
+            secant = vol - gap / slope
         trusted = (secant >= np.maximum(low, vol / 2)) & (secant <= np.minimum(high, 2 * vol)) & (slope > 0)
         halved = np.where(
             high == np.inf, 2 * vol, np.where(low == 0, vol / 2, np.sqrt(low * np.minimum(high, 1e9)))
         )
         following = np.where(trusted, secant, halved)
-        near = np.abs(miss) <= NEAR_ENOUGH * accuracy[rows]
-        done = (miss == 0) | (near & (np.abs(following - vol) <= 100 * SETTLED * vol))
-        done |= (np.abs(following - vol) <= SETTLED * vol) & (np.abs(miss) <= accuracy[rows])
+        step, last_step = np.abs(following / vol - 1), np.abs(last_vol / vol - 1)
+        done = (miss == 0) | ((np.abs(miss) <= NEAR_ENOUGH * accuracy[rows]) & (step <= 100 * SETTLED))
+        # A secant step errs by about its product with the step before.
+        done |= (np.abs(miss) <= accuracy[rows] / 4) & trusted & (step * last_step <= SETTLED / 10)
+        done |= (np.abs(miss) <= accuracy[rows]) & (step <= SETTLED)
         found[rows[done]] = (np.where(trusted, secant, vol) * unit[rows])[done]
         beyond = ~done & (((vol == VOL.high) & (miss < 0)) | ((vol == LEAST_IMPLIED_VOL) & (miss > 0)))
         for k in beyond.nonzero()[0].tolist():
-            failures[int(rows[k])] = _out_of_reach(quotes[rows[k]], quotes[rows[k]] + miss[k])
+            failures[int(rows[k])] = _out_of_reach(quotes[rows[k]], prices[k])
         failures |= {int(rows[k]): error for k, error in priced.failures.items()}
         going = ~(done | beyond | np.isnan(miss))
         progress(len(rows) - int(going.sum()))
-        last_vol, last_miss, vol = (
-            vol[going],
-            miss[going],
-            np.clip(following, LEAST_IMPLIED_VOL, VOL.high)[going],
-        )
-        rows, low, high, slope = rows[going], low[going], high[going], slope[going]
+        # A price at the floor says nothing of the slope, so the point before it stays in use.
+        is_live = prices > scale.floor + NEAR_ENOUGH * accuracy[rows]
+        last_vol, last_gap = np.where(is_live, vol, last_vol)[going], np.where(is_live, gap, last_gap)[going]
+        vol, scale = np.clip(following, LEAST_IMPLIED_VOL, VOL.high)[going], scale.take(going)
+        rows, low, high, target = rows[going], low[going], high[going], target[going]
     for row in rows.tolist():
         failures[row] = AccuracyError(f"no vol settles on the price {quotes[row]:.12g}; check the quote")
     return found, failures
 
 
-def _below_any_vol(options: Options, quotes: Floats, margin: Floats) -> dict[int, XlchebError]:
-    """The quotes that leave no room for a vol."""
+def _below_any_vol(options: Options, quotes: Floats, margin: Floats) -> tuple[Floats, dict[int, XlchebError]]:
+    """The prices at zero vol, and the quotes that leave no room above them."""
     still = options.model.without_jumps().with_vol(np.zeros(len(options)))
     floor = evaluate(replace(options, model=still, settings=DEFAULT_SETTINGS))
     bounds, failures = floor.values["price"], dict(floor.failures)
@@ -138,7 +143,7 @@ def _below_any_vol(options: Options, quotes: Floats, margin: Floats) -> dict[int
                 f"price {quote:.12g} is at the lower bound {bound:.10g}, where the vol is not determined; "
                 "use a quote with time value"
             )
-    return failures
+    return bounds, failures
 
 
 def _out_of_reach(quote: float, bound: float) -> RangeError:

@@ -3,7 +3,7 @@
 import math
 
 from xlcheb.chebyshev.pieces import Pieces
-from xlcheb.compiled import kernel
+from xlcheb.compiled import borrowed, kernel
 from xlcheb.engines.lognormal.arcs import Arc, as_span, duration, end_speed, pace, step_deviation
 from xlcheb.engines.lognormal.history import MOST_ARCS, Past, count_smooth, record
 from xlcheb.engines.lognormal.pasting import guess_birth, place
@@ -45,7 +45,7 @@ def follow_boundary(value: Pieces, stage: Stage, terms: Terms, work: Workspace) 
         for field in range(3):
             arc.forwards[field], arc.span[field] = stage.forwards[field], span[field]
         # Until today, diffusion spreads the error thin.
-        error = _placed(arc, value, span, terms, work) * math.sqrt(
+        error = _placed(arc, borrowed(value), span, terms, work) * math.sqrt(
             time / max(stage.start + stage.length - theta**2, time)
         )
         if error > allowed and stride > _SHORTEST_STRIDE:

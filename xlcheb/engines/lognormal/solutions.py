@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from xlcheb.arrays import Floats, Ints
 from xlcheb.chebyshev.pieces import PIECE, Pieces
-from xlcheb.compiled import assign, entry, keep_alive, kernel
+from xlcheb.compiled import assign, borrowed, entry, keep_alive, kernel
 from xlcheb.engines.lognormal.arcs import ARC, as_span, premium_of
 from xlcheb.engines.lognormal.history import MOST_ARCS, new_history
 from xlcheb.engines.lognormal.induction import induct
-from xlcheb.engines.lognormal.span import expectation_at, forget_panel, scratch_for
+from xlcheb.engines.lognormal.span import Scratch, expectation_at, forget_panel, scratch_for
 from xlcheb.engines.lognormal.state import STATE, Terms, Workspace
 from xlcheb.moments.panels import PanelMoments
 
@@ -37,7 +37,9 @@ def solve(
     """All the solutions, and where each begins. One that misses its promise is tried once more, twice as
     fine."""
     state, arcs = np.zeros(1, STATE), np.zeros(MOST_ARCS, ARC)
-    work = Workspace(moments, scratch_for(moments), state, arcs, new_history(), payoffs)
+    scratch, history, market = scratch_for(moments), new_history(), borrowed(market)
+    arrays = borrowed(state), borrowed(arcs), borrowed(history), borrowed(payoffs)
+    work = Workspace(_lent_moments(moments), _lent_scratch(scratch), *arrays)
     out, starts = np.empty(2048 * len(options), np.uint8), np.zeros(len(options) + 1, np.int64)
     for k, option in enumerate(options):
         law, contract = (
@@ -60,7 +62,25 @@ def solve(
         _copy(state, out[starts[k] : starts[k] + _STATE].view(STATE))
         _copy(arcs, out[starts[k] + _STATE : middle].view(ARC))
         _copy(value, out[middle : starts[k + 1]].view(PIECE))
+    keep_alive((scratch, history, state, arcs))
     return out, starts
+
+
+@kernel
+def _lent_moments(moments: PanelMoments) -> PanelMoments:
+    return PanelMoments(
+        borrowed(moments.normal), borrowed(moments.bessel), borrowed(moments.at_zero), moments.nearest
+    )
+
+
+@kernel
+def _lent_scratch(scratch: Scratch) -> Scratch:
+    return Scratch(
+        borrowed(scratch.moments),
+        borrowed(scratch.panel),
+        borrowed(scratch.rows),
+        borrowed(scratch.integrals),
+    )
 
 
 @kernel
@@ -74,7 +94,8 @@ def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
 @entry
 def read(solutions: Bytes, starts: Ints, options: Floats, spots: Floats, moments: PanelMoments) -> Floats:
     """The READINGS at spots in units of the strike. All are NaN where a solution does not serve its spot."""
-    out, scratch = np.full((READINGS, len(spots)), math.nan), scratch_for(moments)
+    out, owned = np.full((READINGS, len(spots)), math.nan), scratch_for(moments)
+    scratch, solutions = _lent_scratch(owned), borrowed(solutions)
     for k, spot in enumerate(spots):
         state, side, x = (
             solutions[starts[k] : starts[k] + _STATE].view(STATE)[0],
@@ -112,4 +133,5 @@ def read(solutions: Bytes, starts: Ints, options: Floats, spots: Floats, moments
             state.arcs,
         )
         out[REACHED, k] = state.fineness
+    keep_alive(owned)
     return out

@@ -97,7 +97,9 @@ def _greeks(batch: Batch, base: Floats, names: Collection[str]) -> dict[str, Flo
     if "theta" in names:
         greeks["theta"] = is_held * theta(batch.today(), batch.spots, *base[: s.ERROR])
     for name in {"vega", "rho"}.intersection(names):
-        greeks[name] = is_held * _sensitivity(batch, base, name)
+        greeks[name], rows = np.zeros(len(is_held)), is_held | cache.is_offline()  # the spot may move
+        if rows.any():
+            greeks[name][rows] = is_held[rows] * _sensitivity(batch.take(rows), base[:, rows], name)
     return {name: greeks[name] for name in names}
 
 
