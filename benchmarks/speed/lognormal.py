@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 import xlcheb
 from benchmarks.chains import Chain
 from benchmarks.references.quantlib import Pricer
-from benchmarks.speed.timing import REPEATS, Row, medians, ticked, timed, timed_peer, worst
+from benchmarks.speed.timing import MANY_REPEATS, REPEATS, Row, medians, ticked, timed, timed_peer, worst
 from xlcheb import udfs
 
 SAMPLE = 400  # options that the peer prices, and on which both errors are measured
@@ -31,7 +31,7 @@ def quantlib(engine: str) -> Pricing:
 def race(chain: Chain, ours: Pricing, theirs: Pricing, exact: Pricing) -> tuple[float, ...]:
     """Median times and, from the last repetition, errors. We price the whole chain, and the peer a sample."""
     random, times = np.random.default_rng(1), []
-    for _ in range(REPEATS):
+    for _ in range(MANY_REPEATS):
         moved, rows = ticked(chain, random), random.permutation(chain.size)[:SAMPLE]
         some = moved.take(rows)
         (our_time, our_prices), (their_time, their_prices) = timed(ours, moved), timed_peer(theirs, some)

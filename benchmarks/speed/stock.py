@@ -10,7 +10,7 @@ import xlcheb
 from benchmarks.chains import Chain
 from benchmarks.references import finite_differences
 from benchmarks.references.quantlib import Pricer
-from benchmarks.speed.timing import REPEATS, Row, medians, ticked, timed, timed_peer, worst
+from benchmarks.speed.timing import MANY_REPEATS, REPEATS, Row, medians, ticked, timed, timed_peer, worst
 
 SAMPLE = 40  # options that the peer prices, and on which both errors are measured
 PEER = "finite differences 400 × 400"
@@ -97,15 +97,15 @@ def scaling(chain: Chain) -> Iterator[tuple[str, str]]:
     stock, random, cores = Stock.of(chain), np.random.default_rng(6), numba.get_num_threads()
     larger = Stock(stock.options.take(np.tile(np.arange(stock.options.size), 10)))
     times = []
-    for _ in range(REPEATS):
+    for _ in range(MANY_REPEATS):
         runs = []
         for threads, each in ((1, stock), (1, larger), (cores, stock)):
             numba.set_num_threads(threads)
             runs.append(_timed_prices(each.next_day(random))[0])
         times.append(runs)
-    alone, tenfold, together = np.median(times, axis=0)
-    yield f"The stock chain on {cores} cores", f"{alone / together:.2f}× faster"
-    yield "Ten stock chains in one call, one thread", f"{tenfold / alone:.1f} times one"
+    alone, tenfold, together = np.transpose(times)
+    yield f"The stock chain on {cores} cores", f"{np.median(alone / together):.2f}× faster"
+    yield "Ten stock chains in one call, one thread", f"{np.median(tenfold / alone):.1f} times one"
 
 
 def _timed_prices(stock: Stock) -> tuple[float, np.ndarray]:

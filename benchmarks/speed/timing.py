@@ -11,6 +11,9 @@ from benchmarks.references.quantlib import Pricer
 
 Result = TypeVar("Result")
 REPEATS = 5
+MANY_REPEATS = (
+    21  # of work that takes milliseconds, which one read from the disk or one interruption distorts
+)
 
 
 class Row(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from numba.extending import overload
 from scipy.special import ndtr
 
+from xlcheb.arrays import Floats
 from xlcheb.compiled import kernel
 
 

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from xlcheb.arrays import Bools, Floats, Rows, take_rows
+from xlcheb.engines.first_guess import present_values
 from xlcheb.engines.options import Options
 from xlcheb.models.black import black, implied_deviation
-from xlcheb.engines.first_guess import present_values
 from xlcheb.models.parameters import VOL
 
 
@@ -35,7 +35,12 @@ class PriceScale:
         )
         forward_value = np.maximum(sign * (shares - cash), 0.0)
         return cls(
-            floor, is_exercised, forward_value, np.minimum(shares, cash), np.maximum(shares, cash), options.expiry
+            floor,
+            is_exercised,
+            forward_value,
+            np.minimum(shares, cash),
+            np.maximum(shares, cash),
+            options.expiry,
         )
 
     def take(self, rows: Rows) -> Self:
