@@ -11,8 +11,10 @@ from xlcheb.functions.ranges import Range
 from xlcheb.market.curve import Curve
 from xlcheb.market.curve_text import is_curve_text
 from xlcheb.models import Model
+from xlcheb.models.parameters import Parameter
 from xlcheb.models.text import ANY_VOL, ModelColumn, read_labelled, read_model, read_term, write_model
-from xlcheb.reading.numbers import read_number
+from xlcheb.reading.columns import Column
+from xlcheb.reading.numbers import is_percent, read_number
 from xlcheb.reading.words import is_empty, word
 
 Given = Range | Array
@@ -148,9 +150,15 @@ class Models(OneModel):
         for parameter, term in zip(family.parameters, terms, strict=True):
             if not term.is_list() and (isinstance(term.single(), Curve) or is_curve_text(term.single())):
                 curves[parameter.attribute], term = read_term(term.single(), parameter), Array(term.name, 0.0)
-            columns.append(
-                frame.expand(
-                    term, term.column(partial(read_number, name=term.name, percent=True), float, True)
-                )
-            )
+            columns.append(frame.expand(term, _parameter_column(term, parameter)))
         return ModelColumn.of(family, columns, curves)
+
+
+def _parameter_column(term: Given, parameter: Parameter) -> Column:
+    column = term.column(partial(read_number, name=term.name, percent=True), float, True)
+    if parameter.high_in_percent and len(rows := parameter.is_slip(column.values).nonzero()[0]):
+        cells = term.cells
+        column.failures |= {
+            k: parameter.refusal(column.values[k]) for k in rows.tolist() if not is_percent(cells[k])
+        }
+    return column

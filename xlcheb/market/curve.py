@@ -1,6 +1,6 @@
 """A term structure that stands for a rate, a yield or a vol."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +22,7 @@ class Curve:
 
     times: tuple[float, ...]
     values: tuple[float, ...]
+    in_percent: bool = field(default=False, repr=False)  # its values above 1 came with a percent sign
 
     def __post_init__(self) -> None:
         times, values = np.ravel(self.times), np.ravel(self.values)
@@ -54,7 +55,7 @@ class Curve:
 
     def __add__(self, shift: float) -> "Curve":
         """The curve with every pillar moved."""
-        return Curve(self.times, tuple(value + shift for value in self.values))
+        return replace(self, values=tuple(value + shift for value in self.values))
 
     def check_total_variance(self) -> None:
         """Refuses term vols under which a later option would be worth less than an earlier one."""

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from xlcheb.errors import InputError
 from xlcheb.market.curve import Curve
-from xlcheb.reading.numbers import read_number, write_number
+from xlcheb.reading.numbers import is_percent, read_number, write_number, write_percent
 from xlcheb.reading.words import shown, word
 
 _EXAMPLE = "curve(0.25:0.031, 1:0.035)"
@@ -19,7 +19,8 @@ def is_curve_text(value: object) -> bool:
 @lru_cache(maxsize=64)
 def write_curve(curve: Curve) -> str:
     """Text that reads back as exactly this curve."""
-    pillars = zip(map(write_number, curve.times), map(write_number, curve.values), strict=True)
+    values = (write_percent(v) if v > 1 and curve.in_percent else write_number(v) for v in curve.values)
+    pillars = zip(map(write_number, curve.times), values, strict=True)
     return f"curve({', '.join(map(':'.join, pillars))})"
 
 
@@ -42,8 +43,10 @@ def read_curve(text: str, name: str) -> Curve:
 
 def read_pillars(pillars: Iterable[Iterable[object]], name: str, marks: str = ".") -> Curve:
     """The curve through pairs of a time in years and a value."""
-    times, values = [], []
+    times, values, signed = [], [], set()
     for time, value in pillars:
         times.append(read_number(time, f"a time of {name}", marks=marks))
         values.append(read_number(value, f"{name}'s value at {times[-1]:.12g}", percent=True, marks=marks))
-    return Curve(tuple(times), tuple(values))
+        if values[-1] > 1:
+            signed.add(is_percent(value))
+    return Curve(tuple(times), tuple(values), in_percent=signed == {True})

@@ -1,6 +1,7 @@
 """How a model declares its parameters, and the limits on them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,27 +22,37 @@ class Parameter:
     above_low: bool = False
     percent: bool = False  # often quoted in percent, so a value past the limit may be one
     curve: bool = False  # a curve may stand for it
+    high_in_percent: float = 0.0  # text with a percent sign is no slip, and may go this far beyond `high`
 
     @property
     def attribute(self) -> str:
         """Its name in Python."""
         return "dividend_yield" if self.name == "yield" else self.name
 
+    @property
+    def highest(self) -> float:
+        """The limit of a number that has been read."""
+        return max(self.high, self.high_in_percent)
+
+    def is_slip(self, values: Any) -> Any:
+        """Whether bare numbers are so large that they need a percent sign."""
+        return (values > self.high) & (self.high_in_percent > 0)
+
     def check(self, term: float | Curve) -> None:
         """Refuses a number, or a curve's pillar, that is outside the limits."""
         if isinstance(term, Curve):
             for time, value in zip(term.times, term.values, strict=True):
-                if self.outside(np.array(value)):
+                if self.outside(np.array(value)) or (self.is_slip(value) and not term.in_percent):
                     raise RangeError(f"at pillar {time:.12g}, {self.refusal(value)}")
             if self.name == "vol":
                 term.check_total_variance()
-        elif not (self.low < term <= self.high or (term == self.low and not self.above_low)):
+        elif not (self.low < term <= self.highest or (term == self.low and not self.above_low)):
             raise self.refusal(term)
 
     def outside(self, values: Floats) -> Bools:
         """Where the values break the limits. NaN does."""
         enough = values > self.low if self.above_low else values >= self.low
-        return ~(enough & (values <= self.high))
+        return ~(enough & (values <= self.highest))
 
     def refusal(self, value: float) -> RangeError:
         """The error for a value that is outside the limits."""
@@ -53,6 +64,8 @@ class Parameter:
         message = f"{self.name} must lie between {self.low:g} and {self.high:g}, got {value:.12g}"
         if self.percent:
             message += f"; if you meant {value:.12g}%, write {value / 100:.12g}"
+        if self.is_slip(value):
+            message += f". Text with a percent sign may go up to {100 * self.highest:.0f}%"
         return RangeError(message)
 
 
@@ -68,4 +81,5 @@ YIELD = Parameter(
     "For a future give the rate, for a currency the foreign rate.",
     default=0.0,
     percent=True,
+    high_in_percent=20.0,  # the borrow of a stock that is hard to short
 )

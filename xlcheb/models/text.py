@@ -16,7 +16,7 @@ from xlcheb.market.curve_text import is_curve_text, read_curve, write_curve
 from xlcheb.models import MODELS, Model
 from xlcheb.models.parameters import Parameter
 from xlcheb.reading.columns import Column, first_failures, read_column
-from xlcheb.reading.numbers import read_number, write_number
+from xlcheb.reading.numbers import is_percent, read_number, write_number, write_percent
 from xlcheb.reading.pairs import read_pairs
 from xlcheb.reading.words import is_empty, listed, shown, word
 
@@ -26,12 +26,18 @@ Form = tuple[type[Model], tuple[tuple[str, Curve], ...]]  # what a batch shares:
 ANY_VOL = 0.2  # stands for a vol or sigma that is to be implied
 _EXAMPLE = "bs(vol=0.25, rate=0.03)"
 _PLAIN_NUMBER = r"(-?[0-9]{1,20}(?:\.[0-9]+)?(?:e-[0-9]+)?)"  # always finite
+_PLAIN_FRACTION = r"(-?0(?:\.[0-9]+)?)"
 
 
 def write_model(family: type[Model], terms: Iterable[Term]) -> str:
     """Text that reads back as exactly these numbers and curves."""
-    texts = [write_curve(term) if isinstance(term, Curve) else write_number(term) for term in terms]
-    return _spelling(family.name).template.format(*texts)
+    return _spelling(family.name).template.format(*map(_write_term, terms, family.parameters))
+
+
+def _write_term(term: Term, parameter: Parameter) -> str:
+    if isinstance(term, Curve):
+        return write_curve(term)
+    return write_percent(term) if parameter.is_slip(term) else write_number(term)
 
 
 def read_model(text: object, implied: bool = False, spare_vol: float | None = None) -> Parsed:
@@ -78,7 +84,7 @@ def read_parameter(value: object, parameter: Parameter, marks: str = ".") -> flo
     if parameter.default is not None and is_empty(value):
         return parameter.default
     try:
-        return read_number(value, parameter.name, percent=True, marks=marks)
+        number = read_number(value, parameter.name, percent=True, marks=marks)
     except InputError:
         if isinstance(value, Curve) or is_curve_text(value):
             raise InputError(
@@ -86,6 +92,9 @@ def read_parameter(value: object, parameter: Parameter, marks: str = ".") -> flo
                 "give a number, or a bs model that holds the curve"
             ) from None
         raise
+    if parameter.is_slip(number) and not is_percent(value):
+        raise parameter.refusal(number)
+    return number
 
 
 @dataclass(eq=False)
@@ -184,7 +193,8 @@ class _Spelling:
         parameters = family.parameters
         self.places = {name: i for i, p in enumerate(parameters) for name in (p.name, p.attribute)}
         self.template = f"{family.name}({', '.join(p.name + '={}' for p in parameters)})"
-        self.pattern = re.compile(_PLAIN_NUMBER.join(map(re.escape, self.template.split("{}"))))
+        numbers = (_PLAIN_FRACTION if p.high_in_percent else _PLAIN_NUMBER for p in parameters)
+        self.pattern = re.compile(re.escape(self.template).replace(r"\{\}", "{}").format(*numbers))
 
 
 @cache

@@ -21,7 +21,7 @@ def refusals(options: Options) -> dict[int, XlchebError]:
         if isinstance(values, np.ndarray):
             for row in (
                 ()
-                if _is_within(values, parameter.low, parameter.high)
+                if _is_within(values, parameter.low, parameter.highest)
                 else parameter.outside(values).nonzero()[0].tolist()
             ):
                 found.setdefault(row, parameter.refusal(values[row]))

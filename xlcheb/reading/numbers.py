@@ -33,6 +33,15 @@ def write_number(number: float) -> str:
     return repr(number + 0.0).removesuffix(".0")
 
 
+def is_percent(value: object) -> bool:
+    return isinstance(value, str) and value.rstrip().endswith("%")
+
+
+def write_percent(number: float) -> str:
+    """Text with a percent sign that reads back as exactly this number."""
+    return f"{Decimal(write_number(number)).scaleb(2):f}%"
+
+
 def _from_text(value: str, name: str, percent: bool, marks: str) -> float:
     text = value
     if marks != ".":
