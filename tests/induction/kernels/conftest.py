@@ -37,6 +37,7 @@ STAND_INS = {
     "logarithm": np.log,
     "assign": _assign,
     "keep_alive": lambda array: None,
+    "borrowed": lambda array: array,
     "PIECE": RECORD,
 }
 
