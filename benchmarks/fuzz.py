@@ -30,6 +30,7 @@ from xlcheb.errors import XlchebError
 from xlcheb.files.chains import ChainFile
 from xlcheb.files.csv_format import write_csv
 from xlcheb.files.dividends import read_dividend_rows
+from xlcheb.files.listing import Listing
 from xlcheb.files.storage import read_table
 from xlcheb.files.table import Spelling
 from xlcheb.files.xlsx_writer import write_xlsx
@@ -85,8 +86,15 @@ def formula(data: bytes, scratch: Path) -> None:
 def chain(data: bytes, scratch: Path) -> None:
     """Every row is read or refused exactly once, and can be written again."""
     scratch.write_bytes(data)
-    table = read_table(scratch)
-    source, rows, seen = ChainFile(table, {"today": _TODAY}), list(table.rows()), []
+    source = ChainFile(read_table(scratch), {"today": _TODAY})
+    table, listing = source.table, Listing.of(source.fields)
+    rows = list(table.rows())
+    seen = [
+        place
+        for place, row in enumerate(rows)
+        if source.fields.is_stock(row) and not source.fields.problem(row)
+    ]
+    assert sum(len(each.rows) for each in listing.snapshots()) + len(listing.failures) == table.size
     for places, options in source.chains(rows, np.full(len(rows), ANY_VOL)):
         seen += places
         if not isinstance(options, XlchebError):
@@ -185,6 +193,10 @@ SAMPLES: dict[Callable[[bytes, Path], None], list[bytes]] = {
             'X,Last: 101.25\n"Date: December 21, 2026 at 5:28 p.m. EST"\n'
             "Expiration Date,Rate,Calls,Bid,Ask,IV,Strike,Puts,Bid,Ask,IV\n"
             "Fri Jun 18 2027,0,A,9,10,0,95,B,4,5,0.2\n",
+            "Symbol,Qty,Last,Rate\nXYZ,100,$99.5,0\n-XYZ270115C97.5,(2),4,0\n"
+            "XYZ1 01/15/2027 9 P,1,2,0\nCash,,,\n",
+            "Spot,100\n15 janv. 2027\nRate,Bid,Ask,Strike,Ask,Bid\n0,6,7,95,2,1\n"
+            "19 MAR 27 (88) 100\n0,9,10,95,4,3\n",
         ),
         _GERMAN.encode("utf-16"),
         (_GERMAN + "c;1;1;19.06.27;27;0 €\n").encode("cp1252"),

@@ -6,6 +6,7 @@ pass for another flag. A label that is not known is refused: to skip it would pr
 
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ import xlsxwriter
 
 from xlcheb import udfs
 from xlcheb.errors import InputError
+from xlcheb.files.captions import read_captions
+from xlcheb.files.headers import CHAIN, HEAD, find_header
+from xlcheb.files.table import is_figure
 from xlcheb.reading.words import is_empty, shown
 
 Selection = Sequence[Sequence[Any]]
@@ -20,7 +24,12 @@ Selection = Sequence[Sequence[Any]]
 _BLACK_SCHOLES = ("vol", "rate", "yield")
 _LISTS = ("strikes", "expiries")
 _SURFACE = ("model", *_BLACK_SCHOLES, "spot", *_LISTS, "type", "dividend")
-_CHAIN = ("model", *_BLACK_SCHOLES, "spot", "expiry", "type", "today", "exercise", "settings", "dividend")
+_CHAIN = (
+    *("model", *_BLACK_SCHOLES, "spot", "expiry", "type", "today", "exercise", "settings", "dividend"),
+    *("underlying", "close", "column", "ignore", "date order", "decimal", "percent", "quotes", "strike unit"),
+)
+_REPEATED = ("column", "ignore")
+_ALIKE = 0.8  # difflib's ratio: a letter or two amiss
 _SYNONYMS = {"volatility": "vol", "dividend yield": "yield", "dividends": "dividend", "s": "spot"}
 _SURFACE_LAYOUT = (
     "Select rows that each hold a label and its values: model (or vol, rate and yield) and spot, "
@@ -44,29 +53,47 @@ def surface_arguments(rows: Selection, folder: Path) -> list[str]:
 
 
 def chain_arguments(rows: Selection, folder: Path) -> list[str]:
-    """A table under its header. Settings may stand above it."""
+    """A table or a pasted export, which is read as its file would be. Settings may stand above its header."""
     rows = [row for row in rows if _filled(row)]
-    start = next((at for at, row in enumerate(rows) if _is_header(row)), len(rows))
+    is_setting = [_label(_filled(row)[0]) in _CHAIN and len(_filled(row)) < 4 for row in rows]
+    is_unsplit = all(len(_filled(row)) == 1 for row, skip in zip(rows, is_setting, strict=True) if not skip)
+    split = [
+        re.split(r"[,;\t|]", str(_filled(row)[0])) if is_unsplit and len(_filled(row)) == 1 else row
+        for row in rows[:HEAD]
+    ]
+    start, score = find_header(split, CHAIN)
+    if score < 2:  # titles that only the label column explains
+        start = next(
+            (at for at, row in enumerate(split) if len(_filled(row)) > 2 and _is_text(row)), len(rows)
+        )
     if len(rows) < start + 2:
         raise InputError(
             "the selection has no table of options. Select one with its header, such as type, strike, "
             "expiry, bid and ask. Rows such as spot | 100 above it fill the columns that it lacks"
         )
-    # A lone text is a title, unless it is a label whose value is missing.
-    above = [row for row in rows[:start] if len(_filled(row)) > 1 or _label(_filled(row)[0]) in _CHAIN]
-    flags = _flags(above, _CHAIN, folder, f"Above the table, use the labels {', '.join(_CHAIN)}")
-    return [str(_write(folder / "selection.xlsx", rows[start:])), *_spelled(flags)]
+    settings = [row for row in rows[:start] if _is_setting(_filled(row))]
+    flags = _flags(settings, _CHAIN, folder, f"Above the table, use the labels {', '.join(_CHAIN)}")
+    table = [row for row in rows[:start] if row not in settings] + rows[start:]
+    if all(len(_filled(row)) == 1 for row in table):  # a CSV file's lines, which Excel did not split
+        (path := folder / "selection.csv").write_text("\n".join(_text(_filled(r)[0]) for r in table), "utf-8")
+    else:
+        path = _write(folder / "selection.xlsx", table)
+    return [str(path), *_spelled(flags)]
 
 
-def _is_header(row: Sequence[Any]) -> bool:
-    """A setting has one text value at most, or a date and a number; a header is all text."""
-    cells = _filled(row)
-    texts = all(isinstance(cell, str) for cell in cells)
-    return texts and len(cells) > 1 and (any("strike" in cell.lower() for cell in cells) or _is_wide(cells))
+def _is_text(row: Sequence[Any]) -> bool:
+    return not any(map(is_figure, _filled(row)))
 
 
-def _is_wide(cells: Sequence[Any]) -> bool:
-    return len(cells) > 2 and _label(cells[0]) != "dividend"
+def _is_setting(cells: Sequence[Any]) -> bool:
+    """Or a mistyped one, which must not pass for a title: a word or two, and then only values."""
+    label, values = _label(cells[0]), cells[1:]
+    if len(values) > 2 or (label == "underlying" and not values):  # thinkorswim's caption
+        return False
+    if label in _CHAIN or (values and get_close_matches(label, _CHAIN, cutoff=_ALIKE)):
+        return True
+    is_label = re.fullmatch(r"[a-z]+( [a-z]+)?", label) and not read_captions([cells])
+    return bool(is_label and values and all(map(is_figure, values)))
 
 
 def _flags(rows: Selection, known: Sequence[str], folder: Path, layout: str) -> dict[str, str]:
@@ -76,7 +103,7 @@ def _flags(rows: Selection, known: Sequence[str], folder: Path, layout: str) -> 
         name = _label(first)
         if name not in known:
             raise InputError(f"{shown(first)} is not a label that this report knows. {layout}")
-        if name in flags:
+        if name in flags and name not in _REPEATED:
             raise InputError(f"the selection has {name} twice; leave one out")
         if errors := [value for value in values if str(value).startswith("#")]:
             raise InputError(f"{name} holds the error {errors[0]}; mend that cell first")
@@ -89,6 +116,8 @@ def _flags(rows: Selection, known: Sequence[str], folder: Path, layout: str) -> 
         elif name in _LISTS and any("," in str(value) for value in values):
             # 0,5 typed as text would become the two entries 0 and 5.
             raise InputError(f"{name} holds text with a comma; give each number a cell of its own")
+        elif name in _REPEATED:
+            flags[name] = "\n".join([*flags.get(name, "").splitlines(), _text(values[0])])
         else:
             flags[name] = ",".join(map(_text, values))
     if dividends:
@@ -97,7 +126,8 @@ def _flags(rows: Selection, known: Sequence[str], folder: Path, layout: str) -> 
 
 
 def _spelled(flags: dict[str, str]) -> list[str]:
-    return [f"--{name}={value}" for name, value in flags.items()]
+    values = {name: text.splitlines() if name in _REPEATED else [text] for name, text in flags.items()}
+    return [f"--{name.replace(' ', '-')}={value}" for name in values for value in values[name]]
 
 
 def _filled(row: Sequence[Any]) -> list[Any]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -36,7 +36,15 @@ _FLAGS = (
 _NOTATION = (
     ("date-order", ("dmy", "mdy", "ymd"), "How to read 03/04/2027, if no other date in the file tells."),
     ("decimal", ("point", "comma"), "The file's decimal mark, if no number in it tells."),
-    ("percent", ("points", "fractions"), "Whether 0.5 under a title with % means 0.5% or 50%."),
+    ("percent", ("points", "fractions"), "Whether 0.5 in a column of rates or vols is 0.5% or 50%."),
+)
+_READING = (
+    ("close", "TIME", 'When options expire, such as 16:15 or "17:30 CET".  [default: 16:00 in New York]'),
+    (
+        "strike-unit",
+        "NUMBER",
+        "What 1 in the column of strikes is worth, such as 0.001.  [default: detected]",
+    ),
 )
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -47,14 +55,24 @@ def file_arguments(command: Callable[..., None]) -> Callable[..., None]:
     command = click.option("--encoding", metavar="NAME", help=about)(command)
     for name, choices, text in reversed(_NOTATION):
         command = click.option(f"--{name}", type=click.Choice(choices, False), help=text)(command)
+    about = "The title of a column that is only to be copied. May be repeated."
+    command = click.option("--ignore", metavar="TITLE", multiple=True, help=about)(command)
+    about = 'What a column holds, such as bid="Best buy". May be repeated.'
+    command = click.option("--column", metavar="NAME=TITLE", multiple=True, help=about)(command)
+    about = "The underlying to read, of a file that has several."
+    command = click.option("--underlying", metavar="TICKER", help=about)(command)
+    about = "Repeat the last regular dividend at its frequency."
+    command = click.option("--carry-dividends", is_flag=True, help=about)(command)
     about = "A CSV or xlsx file of cash dividends: ex-time in years (a date with --today) and amount."
     return click.option("--dividends", type=_FILE, help=about)(command)
 
 
 def chain_arguments(command: Callable[..., None]) -> Callable[..., None]:
     """The chain's file, a flag for each column that it may lack, and `file_arguments`."""
+    about = "Whether quotes are in money, or in units of the underlying."
+    command = click.option("--quotes", type=click.Choice(("money", "coins"), False), help=about)(command)
     command = file_arguments(command)
-    for name, metavar, text in reversed(_FLAGS):
+    for name, metavar, text in reversed(_FLAGS + _READING):
         command = click.option(f"--{name}", metavar=metavar, help=text)(command)
     return click.argument("file", type=_FILE)(command)
 
@@ -67,13 +85,13 @@ def chain_arguments(command: Callable[..., None]) -> Callable[..., None]:
     help="A .csv or .xlsx file.  [default: CSV on standard output]",
 )
 @chain_arguments
-def price(file: Path, output: Path | None, dividends: Path | None, **flags: str | None) -> None:
+def price(file: Path, output: Path | None, dividends: Path | None, **flags: Any) -> None:
     """Price each row of a CSV or xlsx file.
 
     FILE has the columns type, spot, strike and expiry, and either vol, rate and yield, or model. A flag
     fills a missing column. The output keeps FILE's columns and adds the price, the Greeks, and the
     problem of a row that failed. A column price, or bid and ask, adds implied vols; a row without a vol
-    is then priced at its implied vol.
+    is then priced at its implied vol. Vendors' chains and brokers' positions are read as they come.
 
     Exits with 0 if all rows were priced, 1 if some failed, and 2 if the input is unusable.
     """
@@ -104,7 +122,7 @@ def price(file: Path, output: Path | None, dividends: Path | None, **flags: str 
 
 @click.command()
 @chain_arguments
-def precompute(file: Path, dividends: Path | None, **flags: str | None) -> None:
+def precompute(file: Path, dividends: Path | None, **flags: Any) -> None:
     """Run the offline phase for a file's options.
 
     Later prices and Greeks, in Excel too, find its results in the cache. FILE, the flags and the exit
@@ -126,14 +144,14 @@ def keep_inputs(output: Path | None, *inputs: Path | None) -> None:
         raise InputError(f"the output {output} is the input; choose another name")
 
 
-def open_chain(file: Path, dividends: Path | None, flags: dict[str, str | None]) -> "ChainFile":
+def open_chain(file: Path, dividends: Path | None, flags: dict[str, Any]) -> "ChainFile":
     """Reads the files, and tells what was assumed."""
     from xlcheb.files.chains import ChainFile
-    from xlcheb.files.dividends import read_dividend_rows
+    from xlcheb.files.dividends import read_dividend_file
     from xlcheb.files.storage import read_table
 
-    payments = read_dividend_rows(dividends, flags) if dividends else ()
-    source = ChainFile(read_table(file, flags.get("encoding")), flags, payments)
+    payments = read_dividend_file(dividends, flags) if dividends else None
+    source = ChainFile(read_table(file, flags.get("encoding"), flags), flags, payments)
     tell(source.notes)
     return source
 

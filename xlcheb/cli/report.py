@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from xlcheb.cli.chains import chain_arguments, file_arguments, finish, keep_inputs, open_chain
-from xlcheb.cli.progress import at_work
+from xlcheb.cli.progress import at_work, tell
+
+_LONGEST_DEFAULT = 4.1  # years: a little past the last of a surface's default expiries
 
 
 def _output_arguments(command: Callable[..., None]) -> Callable[..., None]:
@@ -39,23 +42,21 @@ def surface(
     dividends: Path | None,
     output: Path,
     live: bool,
-    **terms: str | None,
+    **flags: Any,
 ) -> None:
     """American prices by strike and expiry, with Greeks, early-exercise premium and boundary."""
     with at_work("Pricing the surface"):
-        from xlcheb.files.dividends import read_dividend_rows
-        from xlcheb.files.notation import FLAGS
         from xlcheb.reading.date_order import spelled_out
         from xlcheb.workbooks.reports.surface import price_surface
         from xlcheb.workbooks.reports.surface_book import write_surface
 
         keep_inputs(output, dividends)
-        notation = {name: terms.pop(name) for name in FLAGS}
-        payments = read_dividend_rows(dividends, notation) if dividends else ()
+        terms = {name: flags[name] for name in ("kind", "today", "settings")}
         grid = _items(strikes), _items(expiries)
-        if order := notation["date_order"]:
+        if order := flags["date_order"]:
             terms["today"] = terms["today"] and str(spelled_out(terms["today"], {order}))
             grid = grid[0], grid[1] and [str(spelled_out(each, {order})) for each in grid[1]]
+        payments = _payments(dividends, flags, terms["today"], grid[1]) if dividends else ()
         write_surface(output, lambda: price_surface(model, spot, *grid, dividends=payments, **terms), live)
     click.echo(f"Wrote {output}")
 
@@ -63,7 +64,7 @@ def surface(
 @report.command()
 @chain_arguments
 @_output_arguments
-def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags: str | None) -> None:
+def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags: Any) -> None:
     """A chain's implied vols, smiles and Greeks, what to exercise, and broken bounds.
 
     FILE, the flags and the exit codes are those of `xlcheb price`.
@@ -78,6 +79,22 @@ def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags:
         analysed = write_chain(output, file.name, lambda: AnalysedChain(source, bar.advance), live)
     click.echo(f"Wrote {output}")
     finish(source.table, len(analysed.failures), analysed.failures)
+
+
+def _payments(path: Path, flags: dict[str, Any], date: str | None, expiries: list[str] | None) -> list[Any]:
+    """The surface's dividends. Tells what was assumed."""
+    from xlcheb.files.dividends import read_dividend_file
+    from xlcheb.files.symbols import read_ticker
+    from xlcheb.reading.dates import read_time, read_today
+
+    file, underlying, today = (
+        read_dividend_file(path, flags),
+        read_ticker(flags["underlying"]),
+        read_today(date),
+    )
+    tell(list(file.check({underlying}, today)))
+    years = max((read_time(each, "expiries", today) for each in expiries or ()), default=_LONGEST_DEFAULT)
+    return file.rows(underlying, today, years)
 
 
 def _items(text: str | None) -> list[str] | None:

@@ -1,7 +1,7 @@
-"""The options in a table: which column means what, and what a flag fills in."""
+"""The options in a table, with the models that its columns and the flags give them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from math import isnan, nan
@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from xlcheb.arrays import Floats
-from xlcheb.contracts.exercise import read_exercise
 from xlcheb.contracts.vanilla import read_is_call
 from xlcheb.engines.settings import read_settings
 from xlcheb.errors import InputError, XlchebError
-from xlcheb.files.headers import column_names
-from xlcheb.files.notation import FLAGS, Notation
-from xlcheb.files.quotes import Quotes, quote_places
-from xlcheb.files.table import Row, Table, cell_at
+from xlcheb.files.dividends import DividendFile
+from xlcheb.files.fields import Fields
+from xlcheb.files.headers import Flags, key
+from xlcheb.files.symbols import INDEXES
+from xlcheb.files.table import Row, Table, cell_at, is_blank
 from xlcheb.market.curve_text import is_curve_text, read_curve
 from xlcheb.market.dividends import read_dividends
 from xlcheb.models import MODELS, BlackScholes
@@ -25,53 +25,39 @@ from xlcheb.models.text import ANY_VOL, ModelColumn, Parsed, read_model, read_pa
 from xlcheb.pricing.chain import Chain
 from xlcheb.pricing.limits import refusals
 from xlcheb.reading.columns import Column, read_column
-from xlcheb.reading.date_order import spelled_out
-from xlcheb.reading.dates import read_time, read_today
 from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import is_empty, listed, shown
 
-_CONTRACT = ("type", "spot", "strike", "expiry")
 _PARAMETERS = {parameter.name: parameter for parameter in BlackScholes.parameters}
 _TERMS = ("today", "exercise", "dividends", "settings")  # rows that agree in these are priced together
-_FOREIGN = {p.name for family in MODELS.values() for p in family.parameters} - set(_PARAMETERS)
+_FOREIGN = {key(p.name) for family in MODELS.values() for p in family.parameters} - set(_PARAMETERS)
 
 
 class ChainFile:
-    """Reads options from a table's rows. A flag stands for a missing column, and for empty cells."""
+    """Reads options from the rows of `table`, which has one for each instrument."""
 
-    def __init__(self, table: Table, flags: Mapping[str, str | None], dividends: Sequence[Row] = ()) -> None:
-        self.dividends = dividends
-        self.table = table
-        self.names, notes = column_names(table.header)
-        self.notes = [*table.notes, *notes]
-        self.flags: dict[str, Any] = {
-            name: value for name, value in flags.items() if name not in FLAGS and not is_empty(value)
-        }
-        for name, value in table.stated.items():
-            if name not in self.flags:
-                self.flags[name] = value
-                self.notes.append(f"{name} is {value}, from the file's title; --{name} gives another")
-        if order := flags.get("date_order"):
-            dated = self.flags.keys() & {"today", "expiry", "exercise"}
-            self.flags |= {name: spelled_out(self.flags[name], {order}) for name in dated}
-        self.has_model = "model" in self.names or "model" in self.flags
-        used = (*_CONTRACT, *(["model"] if self.has_model else _PARAMETERS), *_TERMS)
-        self.places = {name: self.names.index(name) for name in used if name in self.names}
-        quoted = quote_places(self.names)
-        self._check_columns(used, quoted)
-        self.notation = Notation(table, self.places | quoted, flags)
-        self.marks, self.quotes = self.notation.mark, Quotes(quoted, self.notation)
+    def __init__(self, table: Table, flags: Flags, dividends: DividendFile | None = None) -> None:
+        self.fields = fields = Fields(table, flags, dividends)
+        self.table, self.notes, self.flags, self.quotes = (
+            fields.table,
+            fields.notes,
+            fields.flags,
+            fields.quotes,
+        )
         if table.spelling:
-            self.table = replace(table, spelling=replace(table.spelling, decimal_mark=self.marks))
-        self._check_flags(used)
+            self.table = replace(
+                self.table, spelling=replace(table.spelling, decimal_mark=fields.notation.mark)
+            )
+        self._check_columns()
+        self._check_flags()
 
     def lacks_vol(self, row: Row) -> bool:
         """Whether only its quote can give this row a vol."""
-        cell = cell_at(row, self.places.get("model" if self.has_model else "vol"))
-        if not self.has_model:
-            return "vol" not in self.flags and is_empty(cell)
+        fields = self.fields
+        if not fields.has_model:
+            return "vol" not in self.flags and fields.vol_cell(cell_at(row, fields.places.get("vol"))) is None
         try:
-            terms = self._model(self.flags.get("model") if is_empty(cell) else cell)[1]
+            terms = fields.reader("model", self._model)(cell_at(row, fields.places.get("model")))[1]
         except XlchebError:
             return False
         return any(isinstance(term, float) and isnan(term) for term in terms)
@@ -79,24 +65,23 @@ class ChainFile:
     def chains(
         self, rows: Sequence[Row], vols: Floats | None = None
     ) -> Iterator[tuple[list[int], Chain | XlchebError]]:
-        """Every row once: the places of some rows, with their options or the reason why they have none.
+        """Every row but stock lines once: some places, with their options or the reason why they have none.
 
         `vols` has a vol for each row, and serves those that lack one.
         """
-        groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
-        terms = [self.places[name] for name in _TERMS if name in self.places]
-        needed, titled = max(self.places.values(), default=0) + 1, len(self.table.header)
-        for index, row in enumerate(rows):
-            if (
-                len(row) != titled
-                and self.table.spelling
-                and (len(row) < needed or "".join(row[titled:]).strip())
-            ):
-                cause = f"the row has {len(row)} cells and the header {titled}"
-                yield [index], InputError(f"{cause}; mend it, and quote text that holds a separator")
-            else:
-                shared = [cell_at(row, place) for place in terms]
-                groups[(*shared, *self._curve_texts(row).items())].append(index)
+        fields, groups = self.fields, defaultdict[tuple[Any, ...], list[int]](list)
+        apart = {*fields.dividends.payments, *INDEXES.values()}
+        shared = [fields.cells(name, rows) for name in _TERMS if name in fields.places]
+        shared.append([name if name in apart else bool(name) for name in fields.cells("underlying", rows)])
+        for name in () if fields.has_model else _PARAMETERS.keys() & fields.places.keys():
+            cells = fields.cells(name, rows)
+            curves = {cell: text for cell in set(cells) if (text := self._curve_text(name, cell))}
+            shared += [list(map(curves.get, cells))] if curves else []
+        for index, (row, terms) in enumerate(zip(rows, zip(*shared, strict=True), strict=True)):
+            if problem := fields.problem(row):
+                yield [index], InputError(problem)
+            elif not fields.is_stock(row):
+                groups[terms].append(index)
         for places in groups.values():
             try:
                 yield (
@@ -106,117 +91,117 @@ class ChainFile:
             except XlchebError as error:
                 yield places, error.with_traceback(None)
 
+    def spots(self, rows: Sequence[Row]) -> Column:
+        """A row without one fails."""
+        spots = self.fields.spots.read(rows)
+        for row in np.flatnonzero(np.isnan(spots.values)).tolist():
+            name = rows[row][self.fields.places["underlying"]]
+            remedy = f"give --underlying {name} with --spot, or add a stock line" if name else "give a number"
+            spots.values[row], spots.failures[row] = 0, InputError(f"spot is missing; {remedy}")
+        return spots
+
     def _chain(self, rows: Sequence[Row], vols: Floats | None) -> Chain:
-        term = {name: self._filled(name, _same)(self._cells(name, rows[:1])[0]) for name in _TERMS}
-        today = read_today(term["today"])
-        if not is_empty(term["dividends"]):
+        fields = self.fields
+        term = {name: fields.cells(name, rows[:1])[0] for name in (*_TERMS, "underlying")}
+        today = fields.dates.today(term["today"])
+        if not is_blank(term["dividends"]):
             raise InputError(
                 f"a column cannot hold dividends, got {shown(term['dividends'])}; use --dividends FILE"
             )
-
-        def column(name: str, read: Callable[..., Any], dtype: type = float) -> Column:
-            cells = self._cells(name, rows)
-            if name == "vol" and vols is not None:
-                cells = [
-                    vol if self.lacks_vol(row) else cell
-                    for row, cell, vol in zip(rows, cells, vols.tolist(), strict=True)
-                ]
-            return read_column(cells, self._filled(name, read), dtype)
-
-        if self.has_model:
-            models = ModelColumn.read(self._cells("model", rows), self._filled("model", self._model))
-            if vols is not None:
-                models = models.with_vols(vols)
-        else:
-            texts = self._curve_texts(rows[0])
-            curves = {_PARAMETERS[name].attribute: read_curve(text, name) for name, text in texts.items()}
-            unused = Column(np.zeros(len(rows)), {})
-            columns = [
-                unused if name in texts else column(name, partial(read_parameter, parameter=p))
-                for name, p in _PARAMETERS.items()
-            ]
-            models = ModelColumn.of(BlackScholes, columns, curves)
+        years = fields.years(rows, today)
+        payments = fields.dividends.rows(term["underlying"], today, years.values.max())
         return Chain(
-            models,
-            column("spot", partial(read_number, name="spot")),
-            column("strike", partial(read_number, name="strike")),
-            column("expiry", partial(read_time, name="expiry", today=today)),
-            column("type", lambda cell, marks: read_is_call(cell), bool),
-            read_exercise("american" if is_empty(term["exercise"]) else term["exercise"], "exercise", today),
-            read_dividends(self.dividends, "dividends", today),
-            read_settings(term["settings"]),
+            self._models(rows, vols),
+            self.spots(rows),
+            fields.strikes(rows),
+            years,
+            fields.is_call(rows),
+            fields.exercise(term["exercise"], term["underlying"], today),
+            read_dividends(payments, "dividends", today),
+            read_settings(self.flags.get("settings") if is_blank(term["settings"]) else term["settings"]),
             today,
         )
+
+    def _models(self, rows: Sequence[Row], vols: Floats | None) -> ModelColumn:
+        fields = self.fields
+        if fields.has_model:
+            models = ModelColumn.read(fields.cells("model", rows), fields.reader("model", self._model))
+            return models if vols is None else models.with_vols(vols)
+        columns, curves = [], {}
+        for name, parameter in _PARAMETERS.items():
+            cells = fields.cells(name, rows)
+            if text := self._curve_text(name, cells[0]):
+                curves[parameter.attribute] = read_curve(text, name)
+                columns.append(Column(np.zeros(len(rows)), {}))
+                continue
+            cells = list(map(fields.vol_cell, cells)) if name == "vol" else cells
+            column = read_column(cells, fields.reader(name, partial(read_parameter, parameter=parameter)))
+            if name == "vol" and vols is not None and "vol" not in self.flags:
+                for row in [row for row in column.failures if cells[row] is None]:
+                    column.values[row] = ANY_VOL if isnan(vols[row]) else vols[row]
+                    if not isnan(vols[row]):
+                        del column.failures[row]
+            columns.append(column)
+        return ModelColumn.of(BlackScholes, columns, curves)
 
     def _model(self, cell: Any, marks: str = ".") -> Parsed:
         """Model text shows its own decimal mark. Beside quotes it may lack its vol, which is then NaN."""
         return read_model(cell, spare_vol=nan if self.quotes else None)
 
-    def _curve_texts(self, row: Row) -> dict[str, Any]:
-        """The parameters that are curves in this row. A batch shares its curves."""
-        texts = {}
-        for name in () if self.has_model else _PARAMETERS:
-            cell = cell_at(row, self.places.get(name))
-            if is_curve_text(text := self.flags.get(name) if is_empty(cell) else cell):
-                texts[name] = text
-        return texts
+    def _curve_text(self, name: str, cell: Any) -> Any:
+        """The parameter's text if it is a curve. A batch shares its curves."""
+        is_none = self.fields.vol_cell(cell) is None if name == "vol" else is_blank(cell)
+        return text if is_curve_text(text := self.flags.get(name) if is_none else cell) else None
 
-    def _cells(self, name: str, rows: Sequence[Row]) -> list[Any]:
-        place = self.places.get(name)
-        if place is None:
-            return [None] * len(rows)
-        return [row[place] if place < len(row) else None for row in rows]
-
-    def _filled(self, name: str, read: Callable[..., Any]) -> Callable[[Any], Any]:
-        """Reads a cell with the file's decimal mark, or the flag, with a point, where the cell is empty."""
-        flag, marks, plain = self.flags.get(name), self.marks, self.notation.plain
-        if flag is None:
-            return lambda cell: read(plain(name, cell), marks=marks)
-        return lambda cell: read(flag, marks=".") if is_empty(cell) else read(plain(name, cell), marks=marks)
-
-    def _check_columns(self, used: Sequence[str], quoted: Mapping[str, int]) -> None:
-        for name in (*self.places, *quoted):
-            if self.names.count(name) > 1:
-                titles = [shown(t) for t, n in zip(self.table.header, self.names, strict=True) if n == name]
-                raise InputError(
-                    f"the file has {len(titles)} columns for {name}, {listed(titles, 'and')}; "
-                    "keep one, and rename or remove the rest"
-                )
-        missing = [name for name in used if name not in (*self.places, *self.flags, *_TERMS)]
-        optional = ("yield", "vol") if quoted else ("yield",)
-        if required := [name for name in missing if name not in optional]:
-            flags = listed((f"--{name}" for name in required), "and")
-            header = shown(", ".join(str(title) for title in self.table.header if title is not None))
-            raise InputError(
-                f"the file has no column {listed(required)}; give {flags}, or mend the header {header}"
-            )
+    def _check_columns(self) -> None:
+        fields = self.fields
+        missing = [name for name in (() if fields.has_model else _PARAMETERS) if not fields.has(name)]
+        optional = ("yield", "vol") if self.quotes else ("yield",)
+        if required := ["spot"] * (not fields.spots) + [name for name in missing if name not in optional]:
+            raise fields.columns.refusal(required)
         if "vol" in missing:
             self.notes.append("there is no vol column and no --vol, so each row is priced at its implied vol")
+        elif fields.columns.has_vendors_vol and not fields.has_model:
+            self.notes.append(self._whose_vol())
+        if self.quotes.has_marks and not self.quotes.has_sides and "price" not in fields.places:
+            self.notes.append(f"the quotes are those of the column {fields.columns.title('mark')}")
         if "yield" in missing:
             self.notes.append("there is no yield column and no --yield, so the yield is 0")
-        if unread := [name for name in self.names if name in (*_PARAMETERS, *_FOREIGN) and name not in used]:
-            source = "the model's text" if self.has_model else "Black–Scholes"
+        unread = [name for name in _PARAMETERS if fields.has_model and name in fields.places]
+        if unread := unread + [name for title in fields.header if (name := key(title)) in _FOREIGN]:
+            source = "the model's text" if fields.has_model else "Black–Scholes"
             self.notes.append(f"prices come from {source}, which takes nothing from {listed(unread)}")
 
-    def _check_flags(self, used: Sequence[str]) -> None:
+    def _whose_vol(self) -> str:
+        fields, title = self.fields, self.fields.columns.title("vol")
+        note, place = f"rows are priced at the file's own vol, from {title}", fields.places["vol"]
+        rows = (row for row in self.table.rows() if fields.vol_cell(row[place]) is None)
+        if count := sum(not fields.problem(row) and not fields.is_stock(row) for row in rows):
+            other = (
+                "take --vol" if "vol" in self.flags else "take their implied vol" if self.quotes else "fail"
+            )
+            note += f", except {count:,} that have none, a placeholder or an absurd one, and {other}"
+        return note + f"; --ignore {title} prices all at their quotes" * bool(self.quotes)
+
+    def _check_flags(self) -> None:
         """A flag that cannot be read is refused once, instead of failing every row."""
-        flags = self.flags
+        fields, flags = self.fields, self.flags
         for name, value in flags.items():
-            if name not in used:
+            if name in _PARAMETERS and fields.has_model:
                 raise InputError(
                     f"--{name} {value} conflicts with the model's text; write {name} in that text"
                 )
-            if name in self.places:
+            if name in fields.columns.places:
                 self.notes.append(f"the file has a column {name}, so --{name} fills only its empty cells")
-        today = read_today(flags.get("today"))
         read_is_call(flags.get("type", "put"))
         read_settings(flags.get("settings"))
-        expiry = 1.0
-        if "today" not in self.places:
-            read_exercise(flags.get("exercise", "american"), "exercise", today)
-            read_dividends(self.dividends, "dividends", today)
-            if "expiry" in flags:
-                expiry = read_time(flags["expiry"], "expiry", today)
+        expiry, today = 1.0, fields.dates.flag
+        if "today" not in fields.places:
+            fields.exercise(None, "", today)
+            for payments in fields.dividends.payments.values():
+                read_dividends(payments, "dividends", today)
+            if not is_empty(fields.dates.expiry):
+                expiry = fields.dates.years(None, today)
         spot, strike = (read_number(flags.get(name, 1.0), name) for name in ("spot", "strike"))
         [(_, option)] = Chain.of(self._flag_model(), spot, strike, expiry, False).batches({})
         for refusal in refusals(option).values():
@@ -229,7 +214,3 @@ class ChainFile:
         if self.lacks_vol(()):
             self.notes.append("--model has no vol, so its rows are priced at their implied vols")
         return read_model(self.flags["model"], spare_vol=ANY_VOL if self.quotes else None)
-
-
-def _same(cell: Any, marks: str) -> Any:
-    return cell

@@ -1,27 +1,33 @@
 """How a file writes numbers and dates. Its own cells settle that, or else a flag does: nothing is guessed."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date
+from statistics import median
 from typing import Any
 
-from xlcheb.errors import InputError
-from xlcheb.files.headers import says_percent
-from xlcheb.files.table import Table
+from xlcheb.errors import InputError, XlchebError
+from xlcheb.files.headers import Flags, key, says_percent
+from xlcheb.files.table import Table, cell_at, is_blank
 from xlcheb.reading.date_order import ORDERS, readings, spelled_out
 from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import listed, shown
 
-FLAGS = ("encoding", "decimal", "date_order", "percent")  # those that describe a file, and not its options
-_MONEY = ("spot", "strike", "price", "bid", "ask", "amount")
+_MONEY = ("spot", "spot_bid", "spot_ask", "strike", "price", "bid", "ask", "mark", "amount")
+_COUNTS = ("quantity", "multiplier", "volume", "open_interest")  # they have no say in the notation
 _DATES = ("expiry", "today", "exercise", "ex_date")
-_FRACTIONS = {"vol": 5.0, "rate": 1.0, "yield": 1.0}  # a number past these can only be percentage points
+_FRACTIONS = {"vol": 5.0, "rate": 1.0, "yield": 1.0, "share": 1.0}  # past these, only percentage points
+_LIKELY_POINTS = _FRACTIONS | {"rate": 0.25, "yield": 0.25}  # once --percent points says that some are
+NOTATED = (*_MONEY, *_COUNTS, *_DATES, *_FRACTIONS)
 _MARKS, _OTHER = {"point": ".", "comma": ","}, {".": ",", ",": "."}
 _GAPS = " \u00a0\u202f\u2009'’"  # between thousands
-_SIGNS = " \u00a0$€£"
+_SIGNS = " \u00a0$€£₹"
 _FRACTION = re.compile(r"[-+−(]?\d*([.,])\d+([eE][-+]?\d+)?\s*%?[-)]?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(rf"[1-9]\d{{0,2}}([.,{_GAPS}])\d{{3}}(?:\1\d{{3}})*(?:(?!\1)([.,])\d+)?")
+_GROUPED = re.compile(  # India groups lakhs and crores by two digits
+    rf"[1-9]\d{{0,2}}([.,{_GAPS}])(?:(?<=,)(?:\d\d,)+)?\d{{3}}(?:\1\d{{3}})*(?:(?!\1)([.,])\d+)?"
+)
 _NEGATIVE = re.compile(r"\(([\d.,]+ ?%?)\)|([\d.,]+ ?%?)-")
 _BLOCK = 10_000  # rows whose repeated cells are looked at once
 
@@ -29,8 +35,11 @@ _BLOCK = 10_000  # rows whose repeated cells are looked at once
 class Notation:
     """The notation of the columns at `places`. Columns that are only copied have no say in it."""
 
-    def __init__(self, table: Table, places: Mapping[str, int], flags: Mapping[str, str | None]) -> None:
-        self.table, self.places, self.flags = table, places, flags
+    def __init__(
+        self, table: Table, places: Mapping[str, int], flags: Flags, is_vendors_vol: bool = False
+    ) -> None:
+        self.table, self.places, self.flags, self.is_vendors_vol = table, places, flags, is_vendors_vol
+        self.notes: list[str] = []
         for name, place in places.items():
             if name in _MONEY and says_percent(title := table.header[place]):
                 raise InputError(
@@ -46,6 +55,9 @@ class Notation:
         bare = type(cell) is str and cell.replace(self.mark, "", 1).isdigit()
         if bare and name not in self.points and not (len(cell) >= 8 and cell[:8].isdigit()):
             return cell  # most cells; eight digits may be a date
+        if is_blank(cell):  # a chain's yield of N/A must not pass for 0, but a broker's is its options'
+            is_unknown = name == "yield" and "quantity" not in self.places and key(cell)
+            return cell if is_unknown else None
         if name in _DATES:
             return spelled_out(cell, self.orders)
         if type(cell) is not str:
@@ -54,12 +66,25 @@ class Notation:
             return cell
         if name in _MONEY:
             return self._money(name, cell.strip().strip(_SIGNS)) or cell
+        if name in _COUNTS:
+            text = cell.strip().replace("−", "-")
+            if negative := _NEGATIVE.fullmatch(text):
+                text = "-" + (negative[1] or negative[2])
+            return "-" * text.startswith("-") + self._money(name, text.lstrip("+-"))
         if name in _FRACTIONS:
             text = cell.strip()
             if negative := _NEGATIVE.fullmatch(text):
                 text = "-" + (negative[1] or negative[2])
             return text + "%" if name in self.points and text[-1:].isdigit() else text
         return cell
+
+    def titled_amount(self, cell: Any) -> float:
+        """A number from the title, which may have a decimal mark of its own."""
+        if type(cell) is not str:
+            return float(cell)
+        text = cell.strip(_SIGNS).rstrip(".,")
+        mark = self.mark if _EITHER.fullmatch(text) else max(".,", key=text.rfind)
+        return read_number(text.replace(_OTHER[mark], ""), "the title's spot", marks=mark)
 
     def _money(self, name: str, text: str) -> str:
         grouped = _GROUPED.fullmatch(text)
@@ -135,26 +160,43 @@ class Notation:
 
     def _in_points(self, name: str) -> bool:
         """Whether 25 means 25%. A title with % may also stand over fractions that Excel shows as percent."""
-        if not says_percent(self.table.header[self.places[name]]):
-            return False
-        if flag := self.flags.get("percent"):
+        title, flag = self.table.header[self.places[name]], self.flags.get("percent")
+        if not says_percent(title):
+            return flag != "fractions" and self._in_unmarked_points(name, shown(title), bool(flag))
+        if flag:
             return flag == "points"
         doubtful = None
-        for _, cell in self._cells(name):
-            try:
-                size = abs(read_number(cell, name, marks=self.mark))
-            except InputError:
-                continue
+        for cell, size in self._sizes(name, (cell for _, cell in self._cells(name))):
             if size > _FRACTIONS[name]:
                 return True
-            if size and doubtful is None:
-                doubtful = cell
+            doubtful = cell if doubtful is None else doubtful
         if doubtful is not None:
             raise InputError(
                 f"{self._where(name, doubtful)} is ambiguous under a title with %; "
                 "give --percent points if 0.5 means 0.5%, or --percent fractions if it means 50%"
             )
         return False
+
+    def _in_unmarked_points(self, name: str, title: str, is_flagged: bool) -> bool:
+        """No vendor's vols are mostly above 500%. Any other column needs the flag."""
+        cells = (cell_at(row, self.places[name]) for row in self.table.sample())
+        if not (sizes := [size for _, size in self._sizes(name, cells)]):
+            return False
+        is_large = median(sizes) > _FRACTIONS[name]
+        if is_flagged or (is_large and name == "vol" and self.is_vendors_vol):
+            in_points = is_large or (name != "vol" and max(sizes) > _LIKELY_POINTS[name])
+            self.notes.append(f"{title} was read as {'percentage points' if in_points else 'fractions'}")
+            return in_points
+        if is_large:
+            self.notes.append(f"if {title} is in percentage points, give --percent points")
+        return False
+
+    def _sizes(self, name: str, cells: Iterable[Any]) -> Iterator[tuple[Any, float]]:
+        """The cells that are bare numbers, other than 0 and OptionMetrics' -99.99 for none."""
+        for cell in cells:
+            with suppress(XlchebError):
+                if (number := read_number(cell, name, marks=self.mark)) > 0 or (number and name != "vol"):
+                    yield cell, abs(number)
 
     def _cells(self, *names: str) -> Iterator[tuple[str, Any]]:
         """The cells of these columns, with few repeats."""

@@ -10,6 +10,7 @@ from xlcheb.engines.base import Progress
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.errors import XlchebError
 from xlcheb.files.chains import ChainFile
+from xlcheb.files.fields import CONTRACT
 from xlcheb.files.table import Row
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.chain import Chain
@@ -20,14 +21,16 @@ BLOCK = 50_000  # rows: enough for the engine to batch well, in some tens of meg
 
 
 class PricedFile:
-    """The input's columns, the results and `problem`. The work happens as `rows` is read."""
+    """The input's columns, the terms from its symbols, the results and `problem`. `rows` does the work."""
 
     def __init__(self, source: ChainFile) -> None:
         self.source = source
         self.notes: list[str] = []
         self.failed = 0
         self.first_failures: Failures = {}  # of the first block that has any, by row of the file
-        self.header = self._padded(source.table.header)
+        fields = source.fields
+        self.derived = {name: fields.places[name] for name in CONTRACT if fields.is_derived(name)}
+        self.header = [*source.table.header[: fields.width], *self.derived]
         implied = ("implied_vol", "implied_vol_note") if source.quotes else ()
         for name in (*GREEKS, *implied, "problem"):
             title = name
@@ -39,21 +42,34 @@ class PricedFile:
 
     def rows(self, progress: Progress) -> Iterator[Row]:
         """Each row of the input, priced or with the reason why it is not."""
-        done = 0
+        done, width, derived = 0, self.source.fields.width, self.derived.values()
         for block in self.source.table.blocks(BLOCK):
             if self.source.quotes:
                 cells, failures = self._quoted(block, _halved(progress))
             else:
                 cells, failures = self._priced(block, None, progress)
+            self._value_stocks(block, cells, failures, progress)
             if failures and not self.failed:
                 self.first_failures = {done + index: problem for index, problem in failures.items()}
             self.failed += len(failures)
             done += len(block)
             for index, (row, added) in enumerate(zip(block, cells, strict=True)):
                 problem = failures.get(index)
-                yield self._padded(row) + (
-                    [*[None] * len(added), str(problem)] if problem else [*added, None]
-                )
+                results = [*[None] * len(added), str(problem)] if problem else [*added, None]
+                yield [*row[:width], *map(row.__getitem__, derived), *results]
+
+    def _value_stocks(
+        self, block: Sequence[Row], cells: list[list[Any]], failures: Failures, progress: Progress
+    ) -> None:
+        """A share is worth the spot, and has a delta of 1."""
+        fields = self.source.fields
+        places = [at for at, row in enumerate(block) if fields.is_stock(row) and at not in failures]
+        spots = self.source.spots([block[at] for at in places])
+        failures |= {places[row]: cause for row, cause in spots.failures.items()}
+        for at, spot in zip(places, spots.values.tolist(), strict=True):
+            greeks = [{"price": spot, "delta": 1.0}.get(name, 0.0) for name in GREEKS]
+            cells[at] = greeks + [None] * (len(cells[at]) - len(GREEKS))
+        progress(len(places))
 
     def _priced(
         self, block: Sequence[Row], vols: Floats | None, progress: Progress
@@ -93,9 +109,6 @@ class PricedFile:
             else:
                 found.absorb(np.array(places), work(chain, places))
         return np.column_stack(list(found.values.values())), found.failures
-
-    def _padded(self, row: Row) -> list[Any]:
-        return [*row, *[None] * (self.source.table.width - len(row))]
 
 
 def _halved(progress: Progress) -> Progress:

@@ -10,10 +10,10 @@ from typing import BinaryIO
 from uuid import uuid4
 
 from xlcheb.errors import InputError
-from xlcheb.files.cboe import is_side_by_side, one_option_a_row
 from xlcheb.files.csv_format import read_csv, write_csv
-from xlcheb.files.headers import CHAIN, Vocabulary
+from xlcheb.files.headers import CHAIN, Flags, Vocabulary, with_choices
 from xlcheb.files.limits import MOST_BYTES, check_size
+from xlcheb.files.sides import one_option_a_row
 from xlcheb.files.table import Row, Spelling, Table
 from xlcheb.files.xlsx_reader import read_xlsx
 from xlcheb.files.xlsx_writer import write_xlsx
@@ -21,12 +21,12 @@ from xlcheb.files.xlsx_writer import write_xlsx
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: Path, encoding: str | None = None) -> Table:
-    """A table with at least one option."""
-    table = read_any_table(path, CHAIN, encoding)
-    if is_side_by_side(table.header):
-        with _reading(path):
-            table = one_option_a_row(table)
+def read_table(path: Path, encoding: str | None = None, flags: Flags | None = None) -> Table:
+    """A table with at least one option, and no more than one in a row."""
+    vocabulary = with_choices(CHAIN, flags or {})
+    table = read_any_table(path, vocabulary, encoding)
+    with _reading(path):
+        table = one_option_a_row(table, vocabulary, flags or {})
     if not table.size:
         raise InputError(f"{path} has no options; it needs a header and a row for each option")
     return table

@@ -55,6 +55,15 @@ def serial_after(today: float | None, years: float) -> float:
     return years if today is None else round(today + years * DAYS_A_YEAR, 8)
 
 
+def write_date(serial: float) -> str:
+    """Year first, and with its time if it has one."""
+    return f"{_EPOCH + timedelta(minutes=int(serial * 1440 + 1e-3)):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+
+
+def is_weekend(serial: float) -> bool:
+    return serial // 1 % 7 < 2  # day 0 was a Saturday
+
+
 def _serial(moment: date, name: str) -> float:
     if not isinstance(moment, datetime):
         moment = datetime(moment.year, moment.month, moment.day)

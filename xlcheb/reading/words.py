@@ -36,6 +36,16 @@ def listed(names: Iterable[str], last: str = "or") -> str:
     return f"{', '.join(others)} {last} {final}" if others else final
 
 
+def some(names: Sequence[object], most: int = 5) -> str:
+    """`a, b and 7 more`."""
+    rest = [f"{len(names) - most:,} more"] * (len(names) > most)
+    return listed([*map(str, names[:most]), *rest], "and")
+
+
+def lines_shown(lines: Sequence[int]) -> str:
+    return f"line{'s' * (len(lines) > 1)} {some(lines)}"
+
+
 def read_choice(value: object, name: str, choices: Sequence[str]) -> str:
     """One of the choices. `Up and Out` and `up_out` both mean `up-out`."""
     written = plain_words(value)

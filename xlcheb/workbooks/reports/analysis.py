@@ -1,9 +1,7 @@
 """A chain file's options with their implied vols and Greeks: what the chain report shows."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,15 +12,13 @@ from xlcheb.engines.options import Options
 from xlcheb.engines.valuation import GREEKS, Valuation
 from xlcheb.errors import InputError, XlchebError
 from xlcheb.files.chains import ChainFile
-from xlcheb.files.table import cell_at
+from xlcheb.files.listing import Listing
 from xlcheb.fitting.arbitrage import QuotedOptions
 from xlcheb.fitting.grouping import groups
 from xlcheb.market.curve import Curve
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.implied import implied_vols
 from xlcheb.pricing.router import evaluate
-from xlcheb.reading.dates import read_today
-from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import is_empty
 
 _MOST_OPTIONS = 100_000  # a report is built in memory, and the largest listed chains are a fifth of this
@@ -39,10 +35,15 @@ class AnalysedChain:
                 f"a report takes at most {_MOST_OPTIONS:,} options, got {source.table.size:,}; "
                 "split the file, or use xlcheb price"
             )
+        listing = Listing.of(source.fields)
+        self.market = np.full(len(listing), -1.0)  # each row's underlying and moment
+        for place, snapshot in enumerate(listing.snapshots()):
+            self.market[snapshot.rows] = place
         self.source, self.rows = source, list(source.table.rows())
         self.size = len(self.rows)
         self.failures: dict[int, XlchebError] = {}  # why a row has no price
         self.batches = self._read()
+        self.stocks = np.flatnonzero(listing.type == "stock").tolist()
         self.spot, self.strike, self.years = (
             self.column(lambda options, name=name: getattr(options, name))  # type: ignore[misc]
             for name in ("spot", "strike", "expiry")
@@ -51,11 +52,7 @@ class AnalysedChain:
         self.american: Bools = self.column(lambda options: options.exercise == AMERICAN) == 1
         self.intrinsic = np.maximum(np.where(self.is_call, 1, -1) * (self.spot - self.strike), 0.0)
         self.readable: Ints = np.flatnonzero(self.strike * self.spot * (1 + self.years) > 0)
-        self.today = self._numbers("today", lambda cell: read_today(cell) or np.nan)
-        self.bid, self.ask = (
-            self._numbers(name, partial(read_number, name=name, marks=source.marks))
-            for name in ("bid", "ask")
-        )
+        self.today, self.bid, self.ask = listing.today, listing.bid, listing.ask
         self.mid, self.notes = self._mids()  # the notes say why a row has no mid vol
 
         self.vols: dict[str, Floats] = {}
@@ -84,9 +81,8 @@ class AnalysedChain:
 
     def cells(self, name: str) -> list[Any]:
         """A column as it was written, with its flag in the empty cells."""
-        names, flag = self.source.names, self.source.flags.get(name)
-        place = names.index(name) if name in names else None
-        return [flag if is_empty(cell := cell_at(row, place)) else cell for row in self.rows]
+        flag = self.source.flags.get(name)
+        return [flag if is_empty(cell) else cell for cell in self.source.fields.cells(name, self.rows)]
 
     def column(self, read: Callable[[Options], Any]) -> Floats:
         values = np.full(self.size, np.nan)
@@ -103,12 +99,12 @@ class AnalysedChain:
         rate = self.column(lambda options: _until_expiry(options)[1])
         dividend_yield = self.column(lambda options: _until_expiry(options)[2])
         terms = self.spot, self.strike, self.years, self.is_call, self.american, rate, dividend_yield
-        series = style, np.nan_to_num(self.today)
+        series = style, self.market
         return QuotedOptions(bid, np.where(ask > 0, ask, np.nan), *terms, self.floor, series)
 
     def expiries(self) -> list[Ints]:
         """The rows of each smile, by strike. Another spot is another underlying, or another moment."""
-        return groups(self.readable, self.spot, self.years, by=self.strike)
+        return groups(self.readable, self.market, self.spot, self.years, by=self.strike)
 
     def smile_rows(self, rows: Ints) -> Ints:
         """An expiry's marked options, one a strike: the one out of the money, whose quote is mostly vol."""
@@ -135,17 +131,6 @@ class AnalysedChain:
                 batches.append((np.array(members)[rows], options))
         return batches
 
-    def _numbers(self, name: str, read: Callable[[Any], float]) -> Floats:
-        """A cell that cannot be read has no number. The row's problem, or its note, says why."""
-        values = np.full(self.size, np.nan)
-        if name not in (*self.source.places, *self.source.quotes.places, *self.source.flags):
-            return values
-        for row, cell in enumerate(self.cells(name)):
-            with suppress(XlchebError):
-                is_flag = cell is self.source.flags.get(name)
-                values[row] = read(cell if is_flag else self.source.notation.plain(name, cell))
-        return values
-
     def _mids(self) -> tuple[Floats, dict[int, XlchebError]]:
         if not self.source.quotes:
             return np.full(self.size, np.nan), {}
@@ -169,6 +154,7 @@ class AnalysedChain:
         valuation = self._at(self.vol, wanted, (*GREEKS, "error"))
         unmarked = InputError("the row has no vol; give one, or a quote")
         causes = {row: self.notes.get(row, unmarked) for row in np.flatnonzero(~wanted).tolist()}
+        causes = {row: cause for row, cause in causes.items() if row not in self.stocks}
         self.failures = causes | valuation.failures | self.failures
         return valuation.values
 

@@ -76,7 +76,7 @@ def _summary(
 
 
 def _findings(chain: AnalysedChain, found: list[Smile], broken: list[Breach]) -> list[tuple[str, str]]:
-    facts = [("Options", f"{chain.size:,}: {_by_type(chain.is_call[chain.readable])}")]
+    facts = [("Options", f"{chain.size - len(chain.stocks):,}: {_by_type(chain.is_call[chain.readable])}")]
     if found:
         facts.append(("Expiries", f"{len(found):,}, from {found[0].label} to {found[-1].label}"))
     spelling = "{:.1%} at {}" if vol_style(chain) == "percent" else "{:.4g} at {}"

@@ -84,7 +84,7 @@ def write_options(
     line = TOP + 1
     for (place, failed, _), run in groupby(rows, lambda r: (batch[r], r in chain.failures, chain.years[r])):
         together = list(run)
-        if live and not failed:
+        if live and not failed and place >= 0:
             formulas.write(line, together, chain.batches[place][1])
         line += len(together)
 
@@ -102,7 +102,7 @@ def _fields(chain: AnalysedChain, rows: Ints, live: bool) -> list[Field]:
     fields += [field(f"{side.title()} vol", vol, chain.vols[side], 9) for side in sides]
     curves = terms.pop("vol", [None] * chain.size)
     origin = np.where(chain.has_vol, "input", np.where(np.isnan(chain.vols["mid"]), "smile", "mid"))
-    origin[list(chain.failures)] = ""
+    origin[[*chain.failures, *chain.stocks]] = ""
     fields += [
         field("Vol used", vol, [curve or flat for curve, flat in zip(curves, chain.vol, strict=True)], 9),
         field("Vol from", "text", origin.tolist(), 9),
@@ -117,7 +117,12 @@ def _fields(chain: AnalysedChain, rows: Ints, live: bool) -> list[Field]:
     floor = chain.floor + _NO_TIME_VALUE * chain.strike
     notes = {row: f"No mid vol: {str(cause).split(';')[0]}" for row, cause in chain.notes.items()}
     notes |= {row: "Mid has no time value" for row in notes if 0 < chain.mid[row] <= floor[row]}
-    notes |= {row: "No quote" for row in notes if chain.mid[row] == 0}
+    notes |= {
+        row: "No quote"
+        for row in notes
+        if chain.mid[row] == 0 or np.isnan([chain.mid[row], chain.bid[row], chain.ask[row]]).all()
+    }
+    notes |= dict.fromkeys(chain.stocks, "A stock line")
     notes |= {row: f"Not priced: {cause}" for row, cause in chain.failures.items()}
     if notes:
         width = min(max(map(len, notes.values())), 100) * 0.9 + 2
