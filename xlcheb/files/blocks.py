@@ -1,6 +1,6 @@
 """A table that comes in blocks, such as one for each expiry, with captions and headers between them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +11,16 @@ from xlcheb.files.table import Row, Table, cell_at, is_blank, is_figure
 from xlcheb.reading.words import is_empty, lines_shown
 
 CAPTION = "{} (caption)"  # the title of a column that is made of captions
-_FIGURES = ("strike", "quantity", "amount", "bid", "price", "mark")  # a row with one of these is no caption
-_NAMED = 3  # columns that make a row the header of another table
+_FIGURES = ("strike", "quantity", "bid", "price", "mark")  # a row with one of these is no caption
+_HOLDING = ("quantity", "mark", "price")
+_INFORMATIVE = ("iv", "volume", "open_interest", "description")
+_NAMED = 2  # columns that make a row a header
 
 
 def joined(table: Table, vocabulary: Vocabulary) -> Table:
     """The blocks as one table. What their captions say becomes a column, or is stated if it is said once."""
+    if "strike" not in vocabulary:  # among dividends, a date without an amount is a fault and no caption
+        return table
     page = _Page(table, vocabulary)
     if not page.skipped:
         return replace(table, stated=page.title)
@@ -40,12 +44,29 @@ def joined(table: Table, vocabulary: Vocabulary) -> Table:
     return replace(table.with_lines(header, lines, *notes), stated=stated)
 
 
+def first_block(above: Sequence[Row], header: Row, vocabulary: Vocabulary) -> int | None:
+    """The place of an earlier header with fewer columns, such as that of a statement's stocks."""
+    needed = _needed(header, vocabulary)
+    places = (
+        at for at, row in enumerate(above) if needed <= set(map(key, row)) and not any(map(is_figure, row))
+    )
+    return next(places, None) if len(needed) >= _NAMED and "strike" in vocabulary else None
+
+
+def _needed(header: Row, vocabulary: Vocabulary) -> set[str]:
+    """The titles that every block has. A statement's trades have a quantity too, but no mark."""
+    names = {key(title): name for title in header if (name := name_of(title, vocabulary))}
+    if "quantity" in names.values():
+        return {title for title, name in names.items() if title == "symbol" or name in _HOLDING}
+    return {title for title, name in names.items() if name not in _INFORMATIVE}
+
+
 class _Page:
     """The lines under a header that are no rows of its table."""
 
     def __init__(self, table: Table, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.keys = vocabulary, [key(title) for title in table.header]
-        self.title = read_captions(table.title)
+        self.needed, self.title = _needed(table.header, vocabulary), read_captions(table.title)
         self.skipped: set[int] = set()
         self.foreign: list[int] = []
         self.captions: dict[int, dict[str, Any]] = {}  # by the first line that they apply to
@@ -54,7 +75,7 @@ class _Page:
         probe = next((names.index(name) for name in _FIGURES if name in names), None)
         between: list[Row] = []
         is_foreign = False
-        for line, row in table.lines() if any(names) else ():
+        for line, row in table.lines() if {*_FIGURES, "symbol"} & set(names) else ():
             is_row = is_figure(cell_at(row, probe))
             if not is_row and self._is_header(row):
                 is_foreign = not self._follow(line, row)
@@ -76,21 +97,17 @@ class _Page:
         return _filled(keys) == _filled(self.keys) or len(self.vocabulary.keys() & keys) >= _NAMED
 
     def _follow(self, line: int, header: Row) -> bool:
-        """Whether a later header has all the columns that we know, in whatever order."""
+        """Whether a later header is that of another block, whose columns may have another order."""
         keys: list[str | None] = [key(cell) for cell in header]
-        if keys[: len(self.keys)] == self.keys[: len(keys)] and _filled(keys) == _filled(self.keys):
-            self.orders[line] = None
-            return True
+        if not self.needed <= set(keys):
+            return False
         order: list[int | None] = []
         for title in self.keys:
-            if title in keys:
-                order.append(place := keys.index(title))
+            order.append(place := keys.index(title) if title in keys else None)
+            if place is not None:
                 keys[place] = None
-            elif title in self.vocabulary:
-                return False
-            else:
-                order.append(None)
-        self.orders[line] = order
+        is_same = all(place == at for at, place in enumerate(order) if self.keys[at])
+        self.orders[line] = None if is_same and len(header) <= len(self.keys) else order
         return True
 
     def _is_caption(self, row: Row) -> bool:

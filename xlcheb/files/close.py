@@ -22,6 +22,10 @@ class Close:
         self.clock, self.text = clock, flag or "16:00 in New York"
         self.fraction = (clock.time.hour + clock.time.minute / 60) / 24
 
+    def left(self, today: float) -> float:
+        """Days from this time until the close of its day, or 0 after it."""
+        return max(round(self.fraction - today % 1, 9), 0.0)
+
     def local(self, cell: Any) -> Any:
         """A date with a zone, in another language or in Unix time, as one that `read_date` takes."""
         whole = str(cell).strip().partition(".")[0]
@@ -47,7 +51,7 @@ class Close:
         years = read_time(expiry, "expiry", today)
         days = read_date(expiry, "expiry") - day
         if hour and days.is_integer() and days >= 0 and (every_day or not days):
-            return (days + max(self.fraction - hour, 0)) / DAYS_A_YEAR
+            return (days + self.left(today)) / DAYS_A_YEAR
         return years
 
     def _moved(self, day: date, clock: Clock | None) -> date:

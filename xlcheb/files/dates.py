@@ -13,13 +13,15 @@ from xlcheb.reading.dates import DAYS_A_YEAR, is_weekend, read_date, read_time, 
 from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import is_empty, shown
 
+_COINS_CLOSE = "08:00 UTC"  # at Deribit and OKX
+
 
 class Dates:
     """A flag, or else the title, fills the empty cells."""
 
     def __init__(self, notation: Notation, flags: Flags, in_days: bool, is_vendors: bool) -> None:
         self.notation, self.in_days = notation, in_days
-        self.close = Close(flags.get("close"))
+        self.close = Close(flags.get("close") or (_COINS_CLOSE if flags.get("quotes") == "coins" else None))
         self.every_day = is_vendors or bool(flags.get("close"))  # else a bare date is midnight, as in a cell
         orders = {flags["date_order"]} if flags.get("date_order") else set()
         today, self.expiry = (
@@ -39,7 +41,7 @@ class Dates:
                     today = stated["date"]
         if today and self.flag is None and "today" not in self.notation.places and self.is_date(first_expiry):
             day, hour = divmod(self._titled(today, "today"), 1)
-            is_open = hour < self.close.fraction and not is_weekend(day)
+            is_open = self.close.left(hour) > 0 and not is_weekend(day)
             self.flag, self.every_day = day + hour * is_open, True
             yield f"today is {write_date(self.flag)}, from the file's title; --today gives another"
             if is_weekend(day):
@@ -47,7 +49,7 @@ class Dates:
 
     def is_date(self, expiry: Any) -> bool:
         with suppress(XlchebError):
-            return not self.in_days and bool(self._serial("expiry", expiry))
+            return self.in_days or bool(self._serial("expiry", expiry))
         return False
 
     def today(self, cell: Any) -> float | None:

@@ -160,7 +160,7 @@ class Fields:
         if "today" not in self.places and (place := self.places.get("date")) is not None:
             expiries = [*filter(None, self.cells("expiry", self.table.sample())), self.flags.get("expiry")]
             is_history = "bid" in self.places and len({str(row[place])[:10] for row in self.table.rows()}) > 1
-            if looks_dated(expiries[0]) and (is_history or "today" not in self.flags):
+            if (in_days or looks_dated(expiries[0])) and (is_history or "today" not in self.flags):
                 self.places["today"] = self.columns.places["today"] = place
                 self.notes.append(f"today comes from the column {shown(self.header[place])}")
         unused = ("rate", "yield") if self.has_model else ()
@@ -194,7 +194,7 @@ class Fields:
                 if (today := self.dates.today(cell)) is None:
                     continue
                 years = self.dates.years(expiry, today)
-                if 0 < today % 1 < self.dates.close.fraction and (self.dates.every_day or years < 1 / 365):
+                if today % 1 and self.dates.close.left(today) and (self.dates.every_day or years < 1 / 365):
                     notes.add(f"options expire at {self.dates.close.text}; --close gives another hour")
                 elif not years and not today % 1:
                     notes.add(

@@ -153,8 +153,8 @@ class Instruments:
 
     def _underlying(self, ticker: Any, root: str | None, listed_root: Any, flag: Any) -> tuple[str, bool]:
         """The ticker, and whether the option delivers something else. It then has a name of its own."""
-        name = "" if is_blank(ticker) else read_ticker(ticker) or str(ticker).strip().upper()
         root, listed_root = read_ticker(root), read_ticker(listed_root)
+        name = "" if is_blank(ticker) else read_ticker(ticker) or root or str(ticker).strip().upper()
         if _ADJUSTED.fullmatch(root):
             return root, True
         for each, stems in ((listed_root, {name} if name else None), (name, self.tickers)):

@@ -1,14 +1,12 @@
 """A table among the other things on a page: a title above it, a row of units, a total below."""
 
 import re
-from collections import deque
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, zip_longest
 from typing import Any
 
 from xlcheb.errors import InputError
-from xlcheb.files.blocks import joined
+from xlcheb.files.blocks import first_block, joined
 from xlcheb.files.headers import HEAD, Vocabulary, find_header, key, name_of
 from xlcheb.files.statements import is_statement, open_positions
 from xlcheb.files.table import Lines, Row, Spelling, Table, cell_at, is_figure
@@ -29,22 +27,31 @@ def lay_out(lines: Lines, vocabulary: Vocabulary, spelling: Spelling | None, not
     if not head:
         return Table(spelling=spelling, notes=notes)
     place, named = find_header([row for _, row in head], vocabulary)
+    for _, below in head[place + 1 : place + 2] if _is_banner(head[place][1]) else ():
+        place += not any(map(is_figure, below)) and find_header([below], vocabulary)[1] > 1
     (line, header), start = head[place], place + 1
     if place:
-        notes += (f"the header is on line {line}, and what stands above it is a title",)
         header = _with_merged(header, head[place - 1][1], vocabulary)
     if named and start < len(head) and _is_units(head[start][1]):
         notes += (f"line {head[start][0]} holds units, which were joined to the header",)
         header = [_with_unit(title, unit, vocabulary) for title, unit in zip_longest(header, head[start][1])]
         start += 1
+    if (first := first_block([row for _, row in head[:place]], header, vocabulary)) is not None:
+        place = start = first
+    if place:
+        notes += (f"the header is on line {head[place][0]}, and what stands above it is a title",)
     table = Table(spelling=spelling, notes=notes, header_line=line, title=[row for _, row in head[:place]])
     table = joined(table.with_lines(header, lambda: islice(lines(), start, None)), vocabulary)
     return _without_total(table, vocabulary)
 
 
+def _is_banner(row: Row) -> bool:
+    return not any(map(is_figure, row)) and bool({"calls", "call"} & set(map(key, row)))
+
+
 def _with_merged(header: Row, above: Row, vocabulary: Vocabulary) -> Row:
     """Between a banner's Calls and Puts, Strike may fill two rows, and so stand in the upper one."""
-    if any(map(is_figure, above)) or not {"calls", "call"} & set(map(key, above)):
+    if not _is_banner(above):
         return header
     tops = (cell_at(above, place) for place in range(len(header)))
     return [
@@ -53,15 +60,11 @@ def _with_merged(header: Row, above: Row, vocabulary: Vocabulary) -> Row:
 
 
 def _without_total(table: Table, vocabulary: Vocabulary) -> Table:
-    for line, row in deque(table.lines(), maxlen=1):
-        if _is_total(row, [name_of(title, vocabulary) for title in table.header]):
-
-            def lines() -> Iterator[tuple[int, Row]]:
-                return islice(table.lines(), table.size - 1)
-
-            note = f"line {line} is a total, and was left out"
-            return replace(table, lines=lines, size=table.size - 1, notes=(*table.notes, note))
-    return table
+    line, row = table.last
+    if not table.size or not _is_total(row, [name_of(title, vocabulary) for title in table.header]):
+        return table
+    size, notes = table.size - 1, (*table.notes, f"line {line} is a total, and was left out")
+    return replace(table, lines=lambda: islice(table.lines(), size), size=size, notes=notes)
 
 
 def _is_units(row: Row) -> bool:

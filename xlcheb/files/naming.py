@@ -102,7 +102,11 @@ class Columns:
             return "symbol" if place == self.contracts[0] else None
         title, cells = self.header[place], self.cells(place)
         if name == "symbol" and self.contracts:
-            return "underlying"
+            return "underlying" if key(title) == name else None
+        if name == "quantity" and self._holds(place, SIDES):
+            return "side"
+        if name == "yield" and self.meanings[place].rank > 1 and not self._named("rate"):
+            return None  # a broker's Div Rate is cash
         if name == "type" and not self._holds(place, TYPES):
             if self._holds(place, SIDES):
                 return "side"

@@ -1,6 +1,7 @@
 """How a file writes numbers and dates. Its own cells settle that, or else a flag does: nothing is guessed."""
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date
@@ -46,8 +47,10 @@ class Notation:
                     f"{name} must be an amount of money, got the column {shown(title)}; "
                     "convert its percentages, and take the % from its title"
                 )
-        self.mark, self.grouped = self._marks()
-        self.orders = self._orders()
+        dates: dict[tuple[str, Any], None] = {}  # gathered in the one pass over the numbers
+        self.mark, self.grouped = self._marks(numbers := self._numbers(dates))
+        deque(numbers, maxlen=0)
+        self.orders = self._orders(dates)
         self.points = {name for name in _FRACTIONS if name in places and self._in_points(name)}
 
     def plain(self, name: str, cell: Any) -> Any:
@@ -98,14 +101,21 @@ class Notation:
             )
         return text.replace(grouped[1], "")
 
-    def _marks(self) -> tuple[str, bool]:
+    def _numbers(self, dates: dict[tuple[str, Any], None]) -> Iterator[tuple[str, Any]]:
+        for name, cell in self._cells(*_MONEY, *_FRACTIONS, *_DATES):
+            if name in _DATES and not (type(cell) is str and cell.replace(".", "", 1).isdigit()):
+                dates[name, cell] = None
+            if name not in ("today", "exercise"):
+                yield name, cell
+
+    def _marks(self, numbers: Iterable[tuple[str, Any]]) -> tuple[str, bool]:
         """The decimal mark, and whether the other mark is known to separate thousands."""
         if flag := self.flags.get("decimal"):
             return _MARKS[flag], True
         spelling = self.table.spelling
         commas = spelling is not None and spelling.separator == ","
         mark, grouped, doubtful = "", False, None
-        for name, cell in self._cells(*_MONEY, *_FRACTIONS, "expiry", "ex_date"):
+        for name, cell in numbers:
             if type(cell) is not str or (mark and _OTHER[mark] not in cell):
                 continue
             text = cell.strip().strip(_SIGNS)
@@ -126,11 +136,11 @@ class Notation:
             return spelling.decimal_mark if spelling and not commas else ".", False
         return mark, grouped or (commas and mark == ".")
 
-    def _orders(self) -> set[str]:
+    def _orders(self, cells: Iterable[tuple[str, Any]]) -> set[str]:
         """The orders of day, month and year that fit every date in digits."""
         dates: dict[tuple[str, str], dict[str, str]] = {}
         typed: dict[str, set[date]] = {}
-        for name, cell in self._cells(*_DATES):
+        for name, cell in cells:
             if isinstance(cell, date):
                 typed.setdefault(name, set()).add(cell)
             elif type(cell) is str and (found := readings(cell)):

@@ -10,6 +10,7 @@ Row = Sequence[Any]
 Lines = Callable[[], Iterator[tuple[int, Row]]]  # the rows that are not empty, each after its line number
 SAMPLE = 2_000  # rows that show what a column holds
 _BLOCK_CELLS = 2_000_000  # about a hundred megabytes of text
+_KEPT_CELLS = 5_000_000  # a larger table is parsed again for each pass, so that memory stays flat
 _BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "na", "nan", "null", "none", "<empty>"))
 
 
@@ -47,22 +48,25 @@ class Table:
     spelling: Spelling | None = None  # a workbook has none: its cells are typed, and cannot slip sideways
     notes: tuple[str, ...] = ()  # what was assumed
     header_line: int = 1
+    last: tuple[int, Row] = (0, ())  # of the lines
     title: Sequence[Row] = ()  # the rows above the header
     stated: Mapping[str, Any] = field(default_factory=dict)  # what the title says in place of a flag
 
     def with_lines(self, header: Row, lines: Lines, *notes: str) -> Self:
-        """Other rows from the same file. They are read once here, and kept if one block holds them."""
+        """Other rows from the same file. They are read once here, and kept unless they are many."""
         source, width = lines(), len(header)
         kept: list[tuple[int, Row]] = []
-        size = 0
+        size, last = 0, self.last
         while block := list(islice(source, 100)):
             size, width = size + len(block), max(width, *map(len, map(itemgetter(1), block)))
-            if size * width <= _BLOCK_CELLS:
+            last = block[-1]
+            if size * width <= _KEPT_CELLS:
                 kept += block
             else:
                 kept.clear()
         lines = kept.__iter__ if len(kept) == size else lines
-        return replace(self, header=header, lines=lines, size=size, width=width, notes=self.notes + notes)
+        notes = self.notes + notes
+        return replace(self, header=header, lines=lines, size=size, width=width, last=last, notes=notes)
 
     def rows(self) -> Iterator[Row]:
         return map(itemgetter(1), self.lines())
