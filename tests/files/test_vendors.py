@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 from openpyxl import load_workbook
 
+from xlcheb import InputError
 from xlcheb.addin.selections import chain_arguments
 from xlcheb.cli import main
 from xlcheb.files.listing import read_listing
@@ -61,6 +62,7 @@ ARRANGEMENTS = {
     "a merged strike": "Calls,,Strike,Puts,\nBid,Ask,,Bid,Ask\n" + SIDES,
     "puts first by banner": "Puts,,,Calls,\nBid,Ask,Strike,Ask,Bid\n1.0,1.1,95,6.4,6.3\n2.9,3.0,100,3.3,3.2",
     "puts first by prices": "Strike,Bid,Ask,Bid,Ask\n95,1.0,1.1,6.3,6.4\n100,2.9,3.0,3.2,3.3",
+    "a total": ",Bid,Ask,Strike,Bid,Ask\n" + re.sub("(?m)^(?=.)", ",", SIDES) + "Total,9.5,9.7,195,3.9,4.1",
     "Barchart": "Type,Bid,Ask,Strike,Type,Bid,Ask\nCall,6.3,6.4,95,Put,1.0,1.1\nCall,3.2,3.3,100,Put,2.9,3.0",
     "one above the other": "Calls\nStrike,Bid,Ask\n95,6.3,6.4\n100,3.2,3.3\n"
     "Puts\nAsk,Bid,Strike\n1.1,1.0,95\n3,2.9,100",
@@ -126,6 +128,16 @@ def test_two_exports_in_one_file_keep_their_own_spots(listed):
         ("ABC", 102.5),
         ("XYZ", 100),
     }
+
+
+def test_prices_outweigh_a_wrong_banner(listed):
+    listing = listed("Calls,,Puts\nBid,Strike,Bid\n1,95,6\n3,100,3.2\n6,105,1", **DATED)
+    assert listing.bid[listing.type == "call"].tolist() == [6, 3.2, 1]
+
+
+def test_a_block_that_lacks_a_column_is_refused(listed):
+    with pytest.raises(InputError, match="line 3 lacks ask"):
+        listed("Type,Strike,Bid,Ask\nput,95,1,2\nType,Strike,Bid\ncall,95,6", **DATED)
 
 
 def test_columns_can_be_named_and_ignored(priced):

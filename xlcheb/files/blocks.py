@@ -1,14 +1,16 @@
 """A table that comes in blocks, such as one for each expiry, with captions and headers between them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from xlcheb.errors import InputError
 from xlcheb.files.captions import read_captions
 from xlcheb.files.headers import HEAD, Vocabulary, key, name_of
 from xlcheb.files.symbols import read_symbol
 from xlcheb.files.table import Row, Table, cell_at, is_blank, is_figure
-from xlcheb.reading.words import is_empty, lines_shown
+from xlcheb.reading.words import is_empty, lines_shown, listed
 
 CAPTION = "{} (caption)"  # the title of a column that is made of captions
 _FIGURES = ("strike", "quantity", "bid", "price", "mark")  # a row with one of these is no caption
@@ -99,7 +101,13 @@ class _Page:
     def _follow(self, line: int, header: Row) -> bool:
         """Whether a later header is that of another block, whose columns may have another order."""
         keys: list[str | None] = [key(cell) for cell in header]
-        if not self.needed <= set(keys):
+        if lacking := self.needed.difference(keys):
+            names = {name_of(title, self.vocabulary) for title in header}
+            if {"strike", "bid"} <= names:
+                raise InputError(
+                    f"the header on line {line} lacks {listed(sorted(lacking), 'and')}, which the first has; "
+                    "give each block the same columns, or a file of its own"
+                )
             return False
         order: list[int | None] = []
         for title in self.keys:
@@ -114,7 +122,7 @@ class _Page:
         cells = [cell for cell in row if not is_blank(cell)]
         if 2 * len(cells) > max(len(_filled(self.keys)), 2) or any(map(read_symbol, cells)):
             return False
-        is_text = len(cells) == 1 and (" " in str(cells[0]).strip() or str(cells[0]).isalpha())
+        is_text = len(cells) == 1 and (" " in str(cells[0]).strip() or not re.search(r"\d", str(cells[0])))
         is_banner = {key(cell).removesuffix("s") for cell in cells} <= {"call", "put"}
         said = read_captions([row])
         return is_text or is_banner or bool(said.keys() - {"date", "type"} if cells[1:] else said)

@@ -84,7 +84,7 @@ def _sentence(text: str) -> Iterator[tuple[str, Any]]:
         )
         if deliverable := _DELIVERABLE.search(text):
             name = "expiry"
-            yield "nonstandard", "yes" if "/" in deliverable[1] or re.search(r"\d", deliverable[2]) else "no"
+            yield "nonstandard", "yes" if "/" in deliverable[1] or "$" in deliverable[2] else "no"
         yield name or ("today" if stamp.clock else "date"), _moment(text, month_first=bool(broker))
 
 

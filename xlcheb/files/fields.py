@@ -56,7 +56,7 @@ class Fields:
             self.notes.append(f"type is {self.flags['type']}, from the file's title; --type gives another")
         self.notation, self.dates = self._notation_and_dates(flags, in_days)
         self.notes += self.notation.notes
-        first_expiry = next(filter(None, self.cells("expiry", self.table.sample())), None)
+        first_expiry = next(filter(self.dates.is_date, self.cells("expiry", self.table.sample())), None)
         self.notes += self.dates.take_title(table.stated, first_expiry, self._has_column("expiry"))
         if missing := [name for name in CONTRACT if not self.has(name) and instruments.underlyings]:
             raise columns.refusal(missing)
@@ -158,9 +158,9 @@ class Fields:
         a history of quotes.
         """
         if "today" not in self.places and (place := self.places.get("date")) is not None:
-            expiries = [*filter(None, self.cells("expiry", self.table.sample())), self.flags.get("expiry")]
+            expiries = {*self.cells("expiry", self.table.sample()), self.flags.get("expiry")}
             is_history = "bid" in self.places and len({str(row[place])[:10] for row in self.table.rows()}) > 1
-            if (in_days or looks_dated(expiries[0])) and (is_history or "today" not in self.flags):
+            if (in_days or any(map(looks_dated, expiries))) and (is_history or "today" not in self.flags):
                 self.places["today"] = self.columns.places["today"] = place
                 self.notes.append(f"today comes from the column {shown(self.header[place])}")
         unused = ("rate", "yield") if self.has_model else ()

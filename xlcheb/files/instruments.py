@@ -143,7 +143,7 @@ class Instruments:
             return kind, ticker, None
         if kind is None and is_blank(asset_class) and re.fullmatch(r"[A-Z]{1,10}", read_ticker(ticker)):
             return STOCK, ticker, None
-        what = shown(ticker if is_blank(symbol) else symbol)
+        what = "the row" if is_blank(symbol or ticker) else shown(symbol or ticker)
         return (
             kind,
             ticker,

@@ -15,7 +15,7 @@ from xlcheb.reading.words import is_empty, shown, word
 _UNIT = re.compile(r"\(\D*\)|\[\D*\]|[-%$€£]|usd|eur|gbp|chf|jpy|years?|date|text|units?")
 _PERCENT = re.compile(r"%|pct|per ?cent")
 _OTHER_SCALE = re.compile(r"\b(d|days?|weeks?|months?|bps?|basis points?|cents?|pence|gbx|thousands?)\b")
-_TOTALS = ("total", "totals", "grandtotal", "sum")
+_TOTALS = ("total", "totals", "grandtotal", "sum", "tot", "summe")
 
 
 def lay_out(lines: Lines, vocabulary: Vocabulary, spelling: Spelling | None, notes: tuple[str, ...]) -> Table:
@@ -85,6 +85,8 @@ def _with_unit(title: Any, unit: Any, vocabulary: Vocabulary) -> Any:
 
 def _is_total(row: Row, names: list[str | None]) -> bool:
     """TOTAL and SUM are tickers too, but the row of a ticker has a type and a time."""
-    label = next((cell for cell in row if not is_empty(cell)), None)
+    place, label = next(((at, cell) for at, cell in enumerate(row) if not is_empty(cell)), (None, None))
     cells = [cell for name, cell in zip_longest(names, row) if name in ("type", "expiry", "ex_date", "time")]
-    return key(label) in _TOTALS and any(is_empty(cell) or cell == label for cell in cells)
+    is_ticker = cell_at(names, place) in ("symbol", "underlying", "root")
+    is_bare = any(is_empty(cell) or cell == label for cell in cells)
+    return key(label) in _TOTALS and (is_bare or not (cells or is_ticker))

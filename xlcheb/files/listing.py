@@ -29,6 +29,7 @@ from xlcheb.reading.dates import DAYS_A_YEAR
 from xlcheb.reading.words import word
 
 Texts = NDArray[np.object_]
+_Part = tuple[dict[str, Any], Failures]  # some of a listing's columns, and why rows failed in them
 
 
 class Snapshot(NamedTuple):
@@ -74,62 +75,15 @@ class Listing:
     @classmethod
     def of(cls, fields: Fields) -> Self:
         lines, rows = zip(*fields.table.lines(), strict=True)
-        today = read_column(fields.cells("today", rows), lambda cell: fields.dates.today(cell) or nan)
-        is_call, strike, spot = fields.is_call(rows), fields.strikes(rows), fields.spots.read(rows)
-        years, exercise = _timed(fields, rows, _known(today))
-        is_stock = np.array(list(map(fields.is_stock, rows)))
-        kind = np.where(is_stock, STOCK, np.where(is_call.values, "call", "put")).astype(object)
-        kind[[row for row in is_call.failures if not is_stock[row]]] = ""
-        exercise.values[is_stock] = None
-        sides = [fields.quotes.amounts(name, rows) for name in ("bid", "ask")]
-        bid, ask, price, mark = map(
-            _known, (*sides, *(fields.quotes.amounts(n, rows) for n in ("price", "mark")))
+        columns: dict[str, Any] = {}
+        failures: Failures = {}
+        for read in (_holdings, _prices, _contracts):  # a later cause is the more basic
+            found, causes = read(fields, rows)
+            columns, failures = columns | found, failures | causes
+        failures |= {at: InputError(why) for at, row in enumerate(rows) if (why := fields.problem(row))}
+        return cls(
+            np.array(lines), **columns, failures=failures, notes=fields.notes, dividend_file=fields.dividends
         )
-        quantity = fields.numbers("quantity", rows)
-        is_short = np.array([SIDES.get(word(cell)) == -1 for cell in fields.cells("side", rows)])
-        volume, open_interest, multiplier = (
-            _known(fields.numbers(name, rows)) for name in ("volume", "open_interest", "multiplier")
-        )
-        vol, rate, dividend_yield = (_parameter(fields, rows, each) for each in BlackScholes.parameters)
-        failures = {
-            row: cause
-            for row, cause in first_failures(is_call, strike, years, exercise).items()
-            if not is_stock[row]
-        }
-        listing = cls(
-            line=np.array(lines),
-            symbol=np.array([str(cell or "").strip() for cell in fields.cells("symbol", rows)], object),
-            underlying=np.array(fields.cells("underlying", rows), object),
-            today=_known(today),
-            spot=_positive(_known(spot)),
-            type=kind,
-            strike=np.where(is_stock, nan, _known(strike)),
-            years=(left := np.where(is_stock, nan, _known(years))),
-            expiry=np.round(_known(today) + left * DAYS_A_YEAR, 8),
-            exercise=exercise.values,
-            bid=np.where((bid > 0) | ((bid == 0) & (ask > 0)), bid, nan),
-            ask=_positive(ask),
-            mark=_positive(np.where(price > 0, price, mark)),
-            vol=vol,
-            rate=rate,
-            dividend_yield=dividend_yield,
-            volume=volume,
-            open_interest=open_interest,
-            quantity=np.where(is_short, -abs(_known(quantity)), _known(quantity)),
-            multiplier=_positive(multiplier),
-            failures=first_failures(spot, *sides, quantity) | failures | today.failures,
-            notes=fields.notes,
-            dividend_file=fields.dividends,
-        )
-        for row in np.flatnonzero((listing.years < 0) | (listing.strike <= 0)).tolist():
-            cause = (
-                "the option has expired; remove it" if left[row] < 0 else "strike must be above 0; mend it"
-            )
-            listing.failures.setdefault(row, RangeError(cause))
-        listing.failures |= {
-            at: InputError(why) for at, row in enumerate(rows) if (why := fields.problem(row))
-        }
-        return listing
 
     def __len__(self) -> int:
         return len(self.line)
@@ -157,6 +111,60 @@ def read_listing(path: Path, flags: Flags | None = None, dividends: Path | None 
     }
     payments = read_dividend_file(dividends, flags) if dividends else None
     return Listing.of(Fields(read_table(path, flags.get("encoding"), flags), flags, payments))
+
+
+def _contracts(fields: Fields, rows: Sequence[Row]) -> _Part:
+    today = read_column(fields.cells("today", rows), lambda cell: fields.dates.today(cell) or nan)
+    is_call, strikes, (times, exercise) = (
+        fields.is_call(rows),
+        fields.strikes(rows),
+        _timed(fields, rows, _known(today)),
+    )
+    is_stock = np.array(list(map(fields.is_stock, rows)))
+    strike, years = (np.where(is_stock, nan, _known(column)) for column in (strikes, times))
+    kind = np.where(is_call.values, "call", "put").astype(object)
+    kind[list(is_call.failures)] = ""
+    kind[is_stock], exercise.values[is_stock] = STOCK, None
+    failures: Failures = {}
+    for row in np.flatnonzero(years < 0).tolist():
+        failures[row] = RangeError(f"expiry must not be past, got {years[row]:.6g} years; remove the row")
+    for row in np.flatnonzero(strike <= 0).tolist():
+        failures[row] = RangeError(f"strike must be above 0, got {strike[row]:.12g}; mend it")
+    unread = first_failures(is_call, strikes, times, exercise)
+    return {
+        "symbol": np.array([str(cell or "").strip() for cell in fields.cells("symbol", rows)], object),
+        "underlying": np.array(fields.cells("underlying", rows), object),
+        "today": _known(today),
+        "type": kind,
+        "strike": strike,
+        "years": years,
+        "expiry": np.round(_known(today) + years * DAYS_A_YEAR, 8),
+        "exercise": exercise.values,
+    }, failures | {row: cause for row, cause in unread.items() if not is_stock[row]} | today.failures
+
+
+def _prices(fields: Fields, rows: Sequence[Row]) -> _Part:
+    """A last price that cannot be read fails its row only where it is the quote."""
+    spot = fields.spots.read(rows)
+    bids, asks, price, mark = (fields.quotes.amounts(name, rows) for name in ("bid", "ask", "price", "mark"))
+    bid, ask = _known(bids), _positive(asks)
+    return {
+        "spot": _positive(spot),
+        "bid": np.where((bid > 0) | ((bid == 0) & (ask > 0)), bid, nan),
+        "ask": ask,
+        "mark": np.where(_positive(price) > 0, price.values, _positive(mark)),
+        **{parameter.attribute: _parameter(fields, rows, parameter) for parameter in BlackScholes.parameters},
+    }, first_failures(spot, bids, asks, price, *[mark] * fields.quotes.has_marks)
+
+
+def _holdings(fields: Fields, rows: Sequence[Row]) -> _Part:
+    quantity, multiplier = fields.numbers("quantity", rows), fields.numbers("multiplier", rows)
+    is_short = np.array([SIDES.get(word(cell)) == -1 for cell in fields.cells("side", rows)])
+    return {
+        "quantity": np.where(is_short, -abs(_known(quantity)), _known(quantity)),
+        "multiplier": _positive(multiplier),
+        **{name: _known(fields.numbers(name, rows)) for name in ("volume", "open_interest")},
+    }, first_failures(quantity, multiplier) if fields.columns.is_book else {}
 
 
 def _timed(fields: Fields, rows: Sequence[Row], todays: Floats) -> tuple[Column, Column]:
@@ -196,5 +204,5 @@ def _known(column: Column) -> Floats:
     return values
 
 
-def _positive(values: Floats) -> Floats:
-    return np.where(values > 0, values, nan)
+def _positive(column: Column) -> Floats:
+    return np.where(_known(column) > 0, column.values, nan)

@@ -29,6 +29,7 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(  # India groups lakhs and crores by two digits
     rf"[1-9]\d{{0,2}}([.,{_GAPS}])(?:(?<=,)(?:\d\d,)+)?\d{{3}}(?:\1\d{{3}})*(?:(?!\1)([.,])\d+)?"
 )
+_EXPONENT = re.compile(r"-?\d+([.,]\d+)?[eE][-+]?\d\d?")
 _NEGATIVE = re.compile(r"\(([\d.,]+ ?%?)\)|([\d.,]+ ?%?)-")
 _BLOCK = 10_000  # rows whose repeated cells are looked at once
 
@@ -78,6 +79,8 @@ class Notation:
             text = cell.strip()
             if negative := _NEGATIVE.fullmatch(text):
                 text = "-" + (negative[1] or negative[2])
+            if name in self.points and _EXPONENT.fullmatch(text):
+                text = f"{float(text.replace(',', '.')):.15f}".replace(".", self.mark)
             return text + "%" if name in self.points and text[-1:].isdigit() else text
         return cell
 

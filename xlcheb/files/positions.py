@@ -1,5 +1,6 @@
 """Brokers' words for what a line of positions is."""
 
+import re
 from typing import Any
 
 from xlcheb.files.headers import key
@@ -19,4 +20,4 @@ def is_asset_class(cell: Any) -> bool:
 
 def is_cash(symbol: Any, asset_class: Any) -> bool:
     """Fidelity marks a money-market fund with two stars."""
-    return key(asset_class).startswith(("cash", "forex")) or str(symbol).strip().endswith("**")
+    return key(asset_class).startswith(("cash", "forex")) or bool(re.fullmatch(r" *\w+\*\* *", str(symbol)))

@@ -26,6 +26,7 @@ _MARKED = [  # each may cut a word, as in Change, so a stem counts only if it is
 _AGAIN = re.compile(r"(?:\.1|_[xy12]|(?<=[a-zA-Z])2)$")  # how pandas and Excel tell twin titles apart
 _OWN = ("bid", "ask", "price", "mark", "iv", "vol", "volume", "open_interest", "symbol")  # an option's own
 _NONE = -2  # the place of a column that one side lacks: an empty cell, added to each row before its type
+_OUTVOTED = 3  # a banner yields to this many steps in price against it for each in its favour
 _QUOTES = ("ask", "bid", "price", "mark")
 
 
@@ -153,18 +154,21 @@ def _calls_are_left(
                 else name == "type" and TYPES.get(word(cell))
             ):
                 return kind == "call"
-    for row in table.title[-1:]:
-        if len(banner := [found[0] for c in row if (found := re.findall(r"\b(call|put)", word(c)))]) > 1:
-            return banner[0] == "call"
     strike = next((p for p, title in enumerate(table.header) if name_of(title, vocabulary) == "strike"), None)
     quote = next((left[name] for name in _QUOTES if name in left), None)
     points = [(_size(cell_at(row, strike)), _size(cell_at(row, quote))) for row in sample]
     slopes = [(k2 - k1) * (v2 - v1) for (k1, v1), (k2, v2) in pairwise(points) if k1 and k2 and v1 and v2]
-    is_left = sum(slope < 0 for slope in slopes) >= sum(slope > 0 for slope in slopes)
+    falls, rises = sum(slope < 0 for slope in slopes), sum(slope > 0 for slope in slopes)
+    banner = re.findall(r"\b(call|put)", " ".join(word(cell) for row in table.title[-1:] for cell in row))
+    if len(set(banner)) == 2:
+        with_it, against = (falls, rises) if banner[0] == "call" else (rises, falls)
+        if against <= _OUTVOTED * with_it + 1:
+            return bool(banner[0] == "call")
+    side = "left" if falls >= rises else "right"
     notes.append(
-        f"no title says where the calls are; by prices they are on the {'left' if is_left else 'right'}"
+        f"the calls were taken from the {side}, {'as usual' if falls == rises else 'by their prices'}"
     )
-    return is_left
+    return falls >= rises
 
 
 def _size(cell: Any) -> float:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from xlcheb.files.stamps import find_stamp
 from xlcheb.files.vendors import records
@@ -57,8 +58,14 @@ def read_symbol(cell: Any) -> Terms | None:
 @lru_cache(maxsize=2**14)
 def read_ticker(cell: Any) -> str:
     """One spelling for BRK.B, BRK/B and BRKB, and for ^SPX and SPXW. Empty if the cell is no ticker."""
-    text = cell.strip().upper() if type(cell) is str else f"{cell:.0f}" if type(cell) in (int, float) else ""
-    match = _TICKER.fullmatch(text)
+    text = (
+        normalize("NFKC", cell).strip().upper()
+        if type(cell) is str
+        else f"{cell:.0f}"
+        if type(cell) in (int, float)
+        else ""
+    )
+    match = _TICKER.fullmatch(text.rstrip("."))
     ticker = re.sub("[./ -]", "", match[1]) if match else ""
     return INDEXES.get(ticker, ticker)
 
