@@ -114,7 +114,7 @@ class Instruments:
                     self.stocks.append(cells)
                 else:
                     self.underlyings[underlying] = self.underlyings.get(underlying, 0) + 1
-            yield line, cells
+            yield line, tuple(cells)  # the garbage collector would keep walking lists
 
     def _cell(self, row: Row, name: str) -> Any:
         return cell_at(row, self.places.get(name))

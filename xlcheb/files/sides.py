@@ -74,7 +74,7 @@ def one_option_a_row(table: Table, vocabulary: Vocabulary, flags: Flags) -> Tabl
             for kind, own, places in sides:
                 if not all(is_blank(cells[place]) for place in own):
                     cells[-1] = kind
-                    yield line, [cells[place] for place in places]
+                    yield line, tuple(map(cells.__getitem__, places))
 
     titles = [*(p.title for p in symbols), "type", *(header[p] for p in shared), *(p.title for p in pairs)]
     return table.with_lines(titles, lines, *notes)
