@@ -192,7 +192,7 @@ def support(contract: type[Contract], model: type[Model]) -> Support | None:
         return None
     return Support(
         any(each.dividends for each in engines),
-        any(each.curves for each in engines) and any(p.curve for p in model.parameters),
+        any(each.curves for each in engines) and any(p.takes for p in model.parameters),
         tuple(dict.fromkeys(setting for each in engines for setting in each.settings)),
     )
 

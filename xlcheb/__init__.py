@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 from xlcheb.errors import AccuracyError, InputError, RangeError, XlchebError
 
 if TYPE_CHECKING:
+    from xlcheb.fitting.fit import Fit
     from xlcheb.functions.contracts import barrier, basket, cva, exposure, payoff, swing
+    from xlcheb.functions.markets import fit, forward, implied_spot, strike, vol
+    from xlcheb.functions.models import surface
     from xlcheb.functions.vanilla import (
         Greeks,
         boundary,
@@ -30,6 +33,7 @@ __all__ = [
     "AccuracyError",
     "BlackScholes",
     "Curve",
+    "Fit",
     "Greeks",
     "Heston",
     "InputError",
@@ -43,8 +47,11 @@ __all__ = [
     "cva",
     "delta",
     "exposure",
+    "fit",
+    "forward",
     "gamma",
     "greeks",
+    "implied_spot",
     "implied_vol",
     "method",
     "payoff",
@@ -52,20 +59,27 @@ __all__ = [
     "price",
     "price_error",
     "rho",
+    "strike",
+    "surface",
     "swing",
     "theta",
     "vega",
+    "vol",
 ]
 
 # Names are loaded on first use, so that `xlcheb --help` waits for neither NumPy nor numba.
-_HOMES = ("xlcheb.models", "xlcheb.market.curve", "xlcheb.functions.vanilla", "xlcheb.functions.contracts")
+_HOMES = (
+    "models",
+    "market.curve",
+    *(f"functions.{name}" for name in ("models", "vanilla", "markets", "contracts")),
+)
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("xlcheb")
     if name in __all__:
-        for module in map(import_module, _HOMES):
+        for module in (import_module(f"xlcheb.{home}") for home in _HOMES):
             if hasattr(module, name):
                 return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module 'xlcheb' has no attribute {name!r}")

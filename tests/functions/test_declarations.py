@@ -22,6 +22,7 @@ def test_each_formula_has_a_twin_that_gives_the_same(function):
     twin = TWINS[function.name]
     in_cells = np.ravel(getattr(udfs, function.name)(*function.example)).tolist()
     result = twin(*function.example)
+    result = str(result.model) if isinstance(result, xlcheb.Fit) else result
     in_python = np.ravel(
         list(vars(result).values()) if isinstance(result, xlcheb.Greeks) else result
     ).tolist()

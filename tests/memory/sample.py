@@ -22,7 +22,15 @@ def calls():
     yield "DC_GREEKS", udfs.DC_BS(0.1, -0.005, -0.03), 100, strikes, 2  # two boundaries
     yield "DC_GREEKS", udfs.DC_CEV(20, 0.4, 0.04), 100, strikes, 2  # next to zero
     yield "DC_GREEKS", udfs.DC_HESTON(0.04, 2, 0.05, 0.3, -0.7, 0.03), 100, 100, 0.25
-    yield "DC_IMPLIED_VOL", [[1.0, 8.0, 22.0]], udfs.DC_BS(0.2, 0.04, 0.02), 100, strikes, 0.5, kinds
+    yield (
+        "DC_IMPLIED_VOL",
+        [[8.0, 9.0, 12.0]],
+        udfs.DC_BS(0.2, 0.04, 0.02),
+        100,
+        [[95.0, 100.0, 105.0]],
+        0.5,
+        kinds,
+    )
     quarterly = [[0.02 + quarter / 4, 0.6] for quarter in range(6)]
     for borrow in (-0.01, 0.0, 0.02, 0.07):  # regions that are born in the tail, next to the strike, or never
         yield (

@@ -24,6 +24,7 @@ class Barrier(Contract):
     monitoring: Exercise  # continuous if American
 
     title = "a barrier"
+    takes_surface = False
 
     def check(self, strike: float) -> None:
         if not 1e-12 < self.barrier / strike < 1e12:

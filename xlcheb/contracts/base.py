@@ -11,6 +11,7 @@ class Contract:
     """A field that is an array has an entry for each option of a batch."""
 
     title: ClassVar[str]  # in messages and in the manual
+    takes_surface: ClassVar[bool] = True  # whether the vol of one strike says all about its value
     least_price: ClassVar[float] = 0.0
 
     def take(self, rows: Rows | int) -> Self:

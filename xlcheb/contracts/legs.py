@@ -41,6 +41,7 @@ class Payoff(Contract):
     legs: Sequence[Leg]
 
     title = "a payoff of several legs"
+    takes_surface = False
 
     def line_at(self, spot: float) -> tuple[float, float]:
         """The cash and shares of all legs, or nothing where the holder would let them lapse."""

@@ -1,7 +1,7 @@
 """What an engine is given: a batch of options, or one of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, Self, TypeVar
 
@@ -12,6 +12,7 @@ from xlcheb.contracts.vanilla import Vanilla
 from xlcheb.engines.settings import DEFAULT_SETTINGS, Settings
 from xlcheb.market.dividends import Dividends
 from xlcheb.market.limits import SAME_TIME
+from xlcheb.market.surface import Surface
 from xlcheb.models import BlackScholes, Model
 from xlcheb.models.law import Law
 
@@ -33,6 +34,7 @@ class Options:
     settings: Settings = DEFAULT_SETTINGS
     today: float | None = None  # the serial number of the date from which all times count, if one was given
     contract: Contract = VANILLA
+    is_vetted: bool = False  # they were made from options within the limits, and may stray past those
 
     def __len__(self) -> int:
         return len(self.spot)
@@ -41,6 +43,12 @@ class Options:
         """Whether they are plain puts and calls under constant parameters."""
         is_textbook = isinstance(self.model, BlackScholes) and isinstance(self.contract, Vanilla)
         return is_textbook and not self.model.curves()
+
+    def at_own_vols(self) -> Self:
+        """Under a surface, each with the flat vol of its own strike and expiry."""
+        if not (isinstance(self.model, BlackScholes) and isinstance(self.model.vol, Surface)):
+            return self
+        return replace(self, model=self.model.with_vol(self.model.vols(self.strike, self.expiry)))
 
     def paying(self) -> Bools:
         """Which options see a cash dividend."""

@@ -45,6 +45,10 @@ class Array:
         array = self.array.astype("datetime64[us]") if self.array.dtype.kind == "M" else self.array
         return array.ravel().tolist()
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.array.shape
+
     def whole(self) -> list[Any]:
         return self.cells
 

@@ -43,6 +43,7 @@ class Function:
     python_shortcut: Callable[..., Any] | None = None  # likewise the outputs, for Python's own arguments
     combine: Callable[..., Any] = lambda only: only  # Python's result, from the outputs
     gives_table: bool = False  # whether one option already fills several cells
+    is_shaped: bool = False  # whether the pricer gets the `shape` that its columns fill
     prices: bool = True  # Precompute looks for it, and the wizard skips its ranges
 
     @property
@@ -102,7 +103,8 @@ class Function:
             today = self.arguments[first].read(given[first], frame, None)
         for place, parts in given.items():
             read[place] = self.arguments[place].read(parts, frame, today)
-        return frame, self.pricer(**dict(zip(self._keywords, read, strict=True)))
+        more = {"shape": frame.shape} if self.is_shaped else {}
+        return frame, self.pricer(**dict(zip(self._keywords, read, strict=True)), **more)
 
     @cached_property
     def _left_out(self) -> list[Any]:

@@ -4,6 +4,7 @@ import re
 
 from xlcheb.errors import RangeError, XlchebError
 
+LONGEST_TEXT = 32_767  # in a cell
 _EXCEL_ERROR = re.compile(
     r"#(?:N/A|NAME\?|GETTING_DATA|"
     r"(?:NULL|DIV/0|VALUE|REF|NUM|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|EXTERNAL|TIMEOUT)!)"
@@ -13,6 +14,10 @@ _EXCEL_ERROR = re.compile(
 
 class CellError(XlchebError):
     """A failure whose message already starts with its Excel error."""
+
+
+class ShortRangeError(CellError):
+    """A range ends before the others do."""
 
 
 def passed_on(cell: object, name: str) -> CellError | None:

@@ -6,13 +6,22 @@ from functools import partial
 from typing import Any, ClassVar
 
 from xlcheb.contracts.exercise import STYLES, Styles, read_exercise, read_schedule
+from xlcheb.errors import InputError
 from xlcheb.functions.arrays import Array
 from xlcheb.functions.ranges import Range
-from xlcheb.market.curve import Curve
-from xlcheb.market.curve_text import is_curve_text
+from xlcheb.market.structures import structure_type
 from xlcheb.models import Model
 from xlcheb.models.parameters import Parameter
-from xlcheb.models.text import ANY_VOL, ModelColumn, read_labelled, read_model, read_term, write_model
+from xlcheb.models.text import (
+    ANY_VOL,
+    ModelColumn,
+    read_held,
+    read_labelled,
+    read_model,
+    read_term,
+    split_labelled,
+    write_model,
+)
 from xlcheb.reading.columns import Column
 from xlcheb.reading.numbers import is_percent, read_number
 from xlcheb.reading.words import is_empty, word
@@ -91,6 +100,24 @@ class Table(Argument):
 
 
 @dataclass(frozen=True)
+class Line(Argument):
+    """A row or a column that serves the whole call, as its cells."""
+
+    is_table = True
+
+    def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
+        [given] = parts
+        if sum(length > 1 for length in given.shape) > 1:
+            raise InputError(
+                f"{given.name} must be a row or a column, got {' × '.join(map(str, given.shape))}; select one"
+            )
+        return given.whole()
+
+    def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        return [value]
+
+
+@dataclass(frozen=True)
 class Dates(Argument):
     """A count of even dates, a list of times, or one of the `styles`."""
 
@@ -118,15 +145,36 @@ class OneModel(Argument):
     def parts(self, value: Any, in_cells: bool) -> list[Given]:
         [given] = super().parts(self._text(value) if isinstance(value, Model) else value, in_cells)
         if isinstance(given, Range) and given.width == 2 and "model" in map(word, given.cells[::2]):
-            return [Range(self.name, write_model(*read_labelled(given.rows(), self.implied)))]
+            return [Range(self.name, self._labelled(given.rows()))]
         return [given]
 
     def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
         return read_model(value, self.implied)
 
+    def _labelled(self, rows: list[list[Any]]) -> str:
+        return write_model(*read_labelled(rows, self.implied))
+
     def _text(self, model: Model) -> str:
         terms = [Array(p.name, getattr(model, p.attribute)).single() for p in model.parameters]
         return write_model(type(model), map(read_term, terms, model.parameters))
+
+
+@dataclass(frozen=True)
+class HeldModel(OneModel):
+    """A model that may lack any parameter, which is then None."""
+
+    def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        return read_held(value)
+
+    def _labelled(self, rows: list[list[Any]]) -> str:
+        family, pairs = split_labelled(rows)
+        return (
+            f"{family.name}({', '.join(f'{name}={value}' for name, value in pairs if not is_empty(value))})"
+        )
+
+    def _text(self, model: Model) -> str:
+        terms = [(p.name, Array(p.name, getattr(model, p.attribute)).single()) for p in model.parameters]
+        return self._labelled([["model", model.name], *map(list, terms)])
 
 
 @dataclass(frozen=True)
@@ -145,13 +193,14 @@ class Models(OneModel):
         given, *terms = parts
         if not terms:
             return frame.expand(given, ModelColumn.read(given.cells, partial(self.read_one, today=None)))
-        curves: dict[str, Any] = {}
+        structures: dict[str, Any] = {}
         family, columns = type(given.single()), []
         for parameter, term in zip(family.parameters, terms, strict=True):
-            if not term.is_list() and (isinstance(term.single(), Curve) or is_curve_text(term.single())):
-                curves[parameter.attribute], term = read_term(term.single(), parameter), Array(term.name, 0.0)
+            if not term.is_list() and structure_type(term.single()):
+                structures[parameter.attribute] = read_term(term.single(), parameter)
+                term = Array(term.name, 0.0)
             columns.append(frame.expand(term, _parameter_column(term, parameter)))
-        return ModelColumn.of(family, columns, curves)
+        return ModelColumn.of(family, columns, structures)
 
 
 def _parameter_column(term: Given, parameter: Parameter) -> Column:

@@ -1,4 +1,4 @@
-"""The functions that write text: one for each model, whose twin in Python is its class, and DC_CURVE."""
+"""The functions that write text: for each model, whose twin in Python is its class, and each structure."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -8,9 +8,12 @@ import numpy as np
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import InputError, RangeError
 from xlcheb.functions.declaration import DECLARED, Answer, Function, formula, summary
-from xlcheb.functions.kinds import REQUIRED, Each, Table
+from xlcheb.functions.kinds import REQUIRED, Each, Line, Table
 from xlcheb.market.curve import Curve
-from xlcheb.market.curve_text import read_pillars, write_curve
+from xlcheb.market.curve_text import read_pillars
+from xlcheb.market.structures import Structure
+from xlcheb.market.surface import Surface
+from xlcheb.market.surface_text import read_grid
 from xlcheb.models import MODELS, Model
 from xlcheb.models.parameters import Parameter
 from xlcheb.models.text import Term, read_model, read_term, write_model
@@ -45,8 +48,8 @@ def _valid_term(parameter: Parameter, cell: object, name: str) -> Term:
 
 def _texts(family: type[Model], **columns: Column) -> Valuation:
     terms = [column.values.tolist() for column in columns.values()]
-    curves = [{id(term): term for term in each if isinstance(term, Curve)}.values() for each in terms]
-    longest = sum(max(map(len, map(write_curve, each)), default=0) for each in curves)
+    shared = [{id(term): term for term in each if isinstance(term, Structure)}.values() for each in terms]
+    longest = sum(max(map(len, map(str, each)), default=0) for each in shared)
     if longest * len(terms[0]) > _MOST_TEXT:
         raise RangeError(
             f"the models must have at most {_MOST_TEXT:,} characters in all, got {len(terms[0]):,} models "
@@ -59,24 +62,38 @@ def _texts(family: type[Model], **columns: Column) -> Valuation:
 DECLARED.extend(map(_constructor, MODELS.values()))
 
 
-def _line(rows: list[list[Any]], name: str) -> list[Any]:
-    if min(len(rows), len(rows[0])) > 1:
-        raise InputError(f"{name} must be a row or a column, got {len(rows)} × {len(rows[0])}; select one")
-    return [cell for row in rows for cell in row]
-
-
 def _curve(times: list[Any], values: list[Any]) -> Answer:
     if len(times) != len(values):
         raise InputError(f"times has {len(times)} cells and values has {len(values)}; give them one length")
     pillars = [pillar for pillar in zip(times, values, strict=True) if not all(map(is_empty, pillar))]
     curve = read_pillars(pillars, "the curve")
-    return Answer(curve, write_curve(curve))
+    return Answer(curve, str(curve))
 
 
 @formula("DC_CURVE", _curve, ([[0.25], [1.0]], [[0.031], [0.035]]), prices=False)
 def curve(
-    times: Annotated[Any, Table("times", "The pillars in years, as a row or a column.", _line)],
-    values: Annotated[Any, Table("values", "The zero rate, or the term vol, at each pillar.", _line)],
+    times: Annotated[Any, Line("times", "The pillars in years, as a row or a column.")],
+    values: Annotated[Any, Line("values", "The zero rate, or the term vol, at each pillar.")],
 ) -> Curve:
     """A curve of zero rates or term vols, as text for DC_BS. Forwards are flat between pillars, and the last
     one continues."""
+
+
+def _surface(strikes: list[Any], times: list[Any], vols: list[list[Any]]) -> Answer:
+    surface = read_grid(strikes, times, vols)
+    return Answer(surface, str(surface))
+
+
+@formula(
+    "DC_SURFACE",
+    _surface,
+    ([[90.0, 100.0, 110.0]], [[0.5], [1.0]], [[0.29, 0.26, 0.24], [0.28, 0.26, 0.25]]),
+    prices=False,
+)
+def surface(
+    strikes: Annotated[Any, Line("strikes", "The strikes, which run across the vols.")],
+    times: Annotated[Any, Line("times", "The expiries in years, which run down the vols.")],
+    vols: Annotated[Any, Table("vols", "A row for each time. A cell may be empty.", lambda rows, name: rows)],
+) -> Surface:
+    """Vols by strike and expiry, as text that stands for vol in DC_BS. It is exact at its nodes and smooth
+    between them."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import InputError, RangeError
-from xlcheb.functions.failures import CellError, failure, passed_on
+from xlcheb.functions.failures import ShortRangeError, failure, passed_on
 from xlcheb.pricing.chain import MOST_OPTIONS, check_count
 from xlcheb.reading.columns import Column, read_column
 from xlcheb.reading.words import is_empty
@@ -42,6 +42,10 @@ class Range:
             self.cells = list(chain.from_iterable(rows)) or [None]
             if rows[0]:
                 self.height, self.width = len(rows), len(rows[0])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.height, self.width
 
     def whole(self) -> list[Any]:
         """The cells of an argument that serves the whole call, so that an error in any of them fails it."""
@@ -77,7 +81,7 @@ class Frame:
         self.height = max([each.height for each in ranges], default=1)
         self.width = max([each.width for each in ranges], default=1)
         self.is_range = any(each.is_range for each in ranges)
-        self.size = self.height * self.width
+        self.shape, self.size = (self.height, self.width), self.height * self.width
         check_count(self.size)
         self._blanks: list[int] = []
 
@@ -104,7 +108,7 @@ class Frame:
         if blank:
             self._blanks += (np.isin(origins, blank) & ~beyond).nonzero()[0].tolist()
         if beyond.any():
-            short = CellError(
+            short = ShortRangeError(
                 f"#N/A {source.name} has {source.height} × {source.width} cells where the other ranges fill "
                 f"{self.height} × {self.width}; give them one length"
             )

@@ -13,7 +13,6 @@ import numpy as np
 from xlcheb.engines.settings import DEFAULT_SETTINGS
 from xlcheb.engines.tables.vanilla import plain_outputs
 from xlcheb.functions.ranges import Cells
-from xlcheb.market.curve import Curve
 from xlcheb.models import BlackScholes
 from xlcheb.models.text import Parsed, read_model
 
@@ -33,7 +32,7 @@ def one_cell(
 ) -> Cells | None:
     """From a formula's arguments, once they are read."""
     (family, numbers), (exercise, dividends, _, settings) = model, terms
-    if family is not BlackScholes or Curve in map(type, numbers):
+    if family is not BlackScholes or not _NUMBERS.issuperset(map(type, numbers)):
         return None
     if dividends or not exercise.american or settings is not DEFAULT_SETTINGS:
         return None

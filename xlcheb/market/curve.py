@@ -1,15 +1,18 @@
 """A term structure that stands for a rate, a yield or a vol."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
+from typing import Any, ClassVar
 
 import numpy as np
 
 from xlcheb.arrays import Floats
 from xlcheb.errors import InputError, RangeError
+from xlcheb.market.limits import LATEST_PILLAR
+from xlcheb.reading.numbers import write_number, write_percent
 
 MOST_PILLARS = 1000
-_LATEST_PILLAR = 200.0  # years; a larger number is a date
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Curve:
     times: tuple[float, ...]
     values: tuple[float, ...]
     in_percent: bool = field(default=False, repr=False)  # its values above 1 came with a percent sign
+
+    word: ClassVar[str] = "curve"
 
     def __post_init__(self) -> None:
         times, values = np.ravel(self.times), np.ravel(self.values)
@@ -38,9 +43,9 @@ class Curve:
                 f"a curve's times and values must be numbers, got {times} and {values}"
             ) from None
         for time, value in pillars:
-            if not 0 < time <= _LATEST_PILLAR:
+            if not 0 < time <= LATEST_PILLAR:
                 raise RangeError(
-                    f"a curve's times must be above 0 and at most {_LATEST_PILLAR:g}, "
+                    f"a curve's times must be above 0 and at most {LATEST_PILLAR:g}, "
                     f"got {time:.12g}; give years from today"
                 )
             if not np.isfinite(value):
@@ -52,6 +57,9 @@ class Curve:
                 raise RangeError(f"the curve has the pillar {time:.12g} twice; keep one")
         object.__setattr__(self, "times", tuple(time for time, _ in pillars))
         object.__setattr__(self, "values", tuple(value for _, value in pillars))
+
+    def __str__(self) -> str:
+        return self._text
 
     def __add__(self, shift: float) -> "Curve":
         """The curve with every pillar moved."""
@@ -83,3 +91,14 @@ class Curve:
     def _totals(self, squared: bool) -> tuple[Floats, Floats]:
         pillars = np.array([0.0, *self.times])
         return pillars, pillars * np.array([0.0, *self.values]) ** (2 if squared else 1)
+
+    @cached_property
+    def _text(self) -> str:
+        values = (write_percent(v) if v > 1 and self.in_percent else write_number(v) for v in self.values)
+        pillars = zip(map(write_number, self.times), values, strict=True)
+        return f"curve({', '.join(map(':'.join, pillars))})"
+
+
+def accrued(rate: Any, times: Any) -> Floats:
+    """The integral of a rate, or of a curve of rates, until these times."""
+    return times * (rate.terms(np.maximum(times, 1e-300)) if isinstance(rate, Curve) else rate)

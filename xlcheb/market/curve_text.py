@@ -1,11 +1,11 @@
-"""Curve text such as `curve(0.25:0.031, 1:0.035)`, in and out."""
+"""A curve's text, such as `curve(0.25:0.031, 1:0.035)`, and how it is read."""
 
 from collections.abc import Iterable
 from functools import lru_cache
 
 from xlcheb.errors import InputError
 from xlcheb.market.curve import Curve
-from xlcheb.reading.numbers import is_percent, read_number, write_number, write_percent
+from xlcheb.reading.numbers import is_percent, read_number
 from xlcheb.reading.words import shown, word
 
 _EXAMPLE = "curve(0.25:0.031, 1:0.035)"
@@ -14,14 +14,6 @@ _EXAMPLE = "curve(0.25:0.031, 1:0.035)"
 def is_curve_text(value: object) -> bool:
     """Whether a value is meant as a curve, well written or not."""
     return word(value).startswith("curve")
-
-
-@lru_cache(maxsize=64)
-def write_curve(curve: Curve) -> str:
-    """Text that reads back as exactly this curve."""
-    values = (write_percent(v) if v > 1 and curve.in_percent else write_number(v) for v in curve.values)
-    pillars = zip(map(write_number, curve.times), values, strict=True)
-    return f"curve({', '.join(map(':'.join, pillars))})"
 
 
 @lru_cache(maxsize=64)  # the models of a chain differ in their vols and share their curves

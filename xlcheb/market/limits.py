@@ -1,7 +1,8 @@
 """The range of the times and amounts that xlcheb takes."""
 
 SAME_TIME = 1e-9  # years: 0.03 seconds. Dates that differ by rounding alone are one date.
-LONGEST_EXPIRY = 100.0
+LONGEST_EXPIRY, LATEST_PILLAR = 100.0, 200.0  # years; a larger number is a date
+HIGHEST_VOL = 5.0  # a larger number is a mistyped percentage
 # Far beyond any currency, and far enough inside a double's range that ratios and squares stay finite.
 SMALLEST_STRIKE, LARGEST_AMOUNT = 1e-30, 1e30
 

@@ -4,10 +4,14 @@ A model reaches an engine through the class that it derives from, which says wha
 """
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from xlcheb.arrays import Complexes, Floats, Rows, take_rows
 from xlcheb.market.curve import Curve
+from xlcheb.market.structures import Structure
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
 from xlcheb.models.parameters import Parameter
@@ -46,6 +50,15 @@ class Model:
     factors: ClassVar[int] = 1
     vol_name: ClassVar[str | None] = None  # the parameter that vega moves and that can be implied
 
+    def __str__(self) -> str:
+        """Its text, if it is one model and not an array of them."""
+        terms = [float(term) if isinstance(term, Real) else term for term in self.values().values()]
+        if not all(isinstance(term, float | str | Structure) for term in terms):
+            return repr(self)
+        texts = (t if isinstance(t, str) else p.write(t) for p, t in zip(self.parameters, terms, strict=True))
+        pairs = (f"{p.name}={text}" for p, text in zip(self.parameters, texts, strict=True))
+        return f"{self.name}({', '.join(pairs)})"
+
     def values(self) -> dict[str, Any]:
         """The parameters by attribute."""
         return {p.attribute: getattr(self, p.attribute) for p in self.parameters}
@@ -55,6 +68,12 @@ class Model:
 
     def with_vol(self, vol: Any) -> Self:
         return replace(self, **{self.vol_name: vol}) if self.vol_name else self
+
+    def for_rows(self, count: int) -> Self:
+        """With each number repeated, as a batch has them."""
+        return replace(
+            self, **{k: np.full(count, float(v)) for k, v in self.values().items() if isinstance(v, Real)}
+        )
 
     def take(self, rows: Rows | int) -> Self:
         """The model of some rows, where the parameters are flat arrays."""

@@ -8,6 +8,9 @@ import numpy as np
 from xlcheb.arrays import Bools, Floats
 from xlcheb.errors import RangeError
 from xlcheb.market.curve import Curve
+from xlcheb.market.limits import HIGHEST_VOL
+from xlcheb.market.structures import Structure
+from xlcheb.reading.numbers import write_number, write_percent
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Parameter:
     default: float | None = None
     above_low: bool = False
     percent: bool = False  # often quoted in percent, so a value past the limit may be one
-    curve: bool = False  # a curve may stand for it
+    takes: tuple[type[Structure], ...] = ()  # what may stand for it
     high_in_percent: float = 0.0  # text with a percent sign is no slip, and may go this far beyond `high`
 
     @property
@@ -38,7 +41,7 @@ class Parameter:
         """Whether bare numbers are so large that they need a percent sign."""
         return (values > self.high) & (self.high_in_percent > 0)
 
-    def check(self, term: float | Curve) -> None:
+    def check(self, term: float | Structure) -> None:
         """Refuses a number, or a curve's pillar, that is outside the limits."""
         if isinstance(term, Curve):
             for time, value in zip(term.times, term.values, strict=True):
@@ -46,8 +49,16 @@ class Parameter:
                     raise RangeError(f"at pillar {time:.12g}, {self.refusal(value)}")
             if self.name == "vol":
                 term.check_total_variance()
+        elif isinstance(term, Structure):  # it was checked when it was read
+            return
         elif not (self.low < term <= self.highest or (term == self.low and not self.above_low)):
             raise self.refusal(term)
+
+    def write(self, term: float | Structure) -> str:
+        """Text that reads back as exactly this term."""
+        if isinstance(term, Structure):
+            return str(term)
+        return write_percent(term) if self.is_slip(term) else write_number(term)
 
     def outside(self, values: Floats) -> Bools:
         """Where the values break the limits. NaN does."""
@@ -69,7 +80,7 @@ class Parameter:
         return RangeError(message)
 
 
-VOL = Parameter("vol", 0.0, 5.0, "Volatility a year: 0.25 or 25%.", percent=True)
+VOL = Parameter("vol", 0.0, HIGHEST_VOL, "Volatility a year: 0.25 or 25%.", percent=True)
 RATE = Parameter(
     "rate", -1.0, 1.0, "Interest rate a year, continuously compounded: 0.03 or 3%.", percent=True
 )

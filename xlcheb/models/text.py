@@ -11,33 +11,27 @@ import numpy as np
 
 from xlcheb.arrays import Floats, Ints
 from xlcheb.errors import InputError
-from xlcheb.market.curve import Curve
-from xlcheb.market.curve_text import is_curve_text, read_curve, write_curve
+from xlcheb.market.structures import Structure, read_structure, structure_type
 from xlcheb.models import MODELS, Model
 from xlcheb.models.parameters import Parameter
 from xlcheb.reading.columns import Column, first_failures, read_column
-from xlcheb.reading.numbers import is_percent, read_number, write_number, write_percent
+from xlcheb.reading.numbers import is_percent, read_number
 from xlcheb.reading.pairs import read_pairs
 from xlcheb.reading.words import is_empty, listed, shown, word
 
-Term = float | Curve
+Term = float | Structure
 Parsed = tuple[type[Model], list[Term]]  # the terms are in the order of the family's `parameters`
-Form = tuple[type[Model], tuple[tuple[str, Curve], ...]]  # what a batch shares: a family and its curves
+Form = tuple[type[Model], tuple[tuple[str, Structure], ...]]  # what a batch shares
 ANY_VOL = 0.2  # stands for a vol or sigma that is to be implied
+_NUMBERS = frozenset([float])
 _EXAMPLE = "bs(vol=0.25, rate=0.03)"
 _PLAIN_NUMBER = r"(-?[0-9]{1,20}(?:\.[0-9]+)?(?:e-[0-9]+)?)"  # always finite
 _PLAIN_FRACTION = r"(-?0(?:\.[0-9]+)?)"
 
 
 def write_model(family: type[Model], terms: Iterable[Term]) -> str:
-    """Text that reads back as exactly these numbers and curves."""
-    return _spelling(family.name).template.format(*map(_write_term, terms, family.parameters))
-
-
-def _write_term(term: Term, parameter: Parameter) -> str:
-    if isinstance(term, Curve):
-        return write_curve(term)
-    return write_percent(term) if parameter.is_slip(term) else write_number(term)
+    """Text that reads back as exactly these terms."""
+    return _spelling(family.name).template.format(*map(Parameter.write, family.parameters, terms))
 
 
 def read_model(text: object, implied: bool = False, spare_vol: float | None = None) -> Parsed:
@@ -46,36 +40,40 @@ def read_model(text: object, implied: bool = False, spare_vol: float | None = No
     If the vol is to be `implied`, the text's own may be missing or anything at all. A `spare_vol` serves
     only a text that lacks one.
     """
-    name, bracket, body = text.partition("(") if isinstance(text, str) else ("", "", "")
+    name = text.partition("(")[0] if isinstance(text, str) else ""
     if not implied and name in MODELS and (written := _spelling(name).pattern.fullmatch(str(text))):
         return MODELS[name], list(map(float, written.groups()))  # as we write it, and so nearly all of it
-    if not (bracket and body.rstrip().endswith(")")):
-        raise InputError(
-            f"model must be text such as {_EXAMPLE}, got {shown(text)}; "
-            "a range of labels and values needs a row such as model | bs"
-        )
-    family = _family(name)
-    pairs, marks = read_pairs(body.rstrip()[:-1], "model")
+    family, pairs, marks = _split(text)
     if spare_vol is not None and family.vol_name not in dict(pairs):
         return family, _numbers(family, pairs, marks, spare_vol)
     return family, _numbers(family, pairs, marks, ANY_VOL if implied else None)
 
 
+def read_held(text: object) -> Model:
+    """A model in which what the text leaves out, or leaves empty, is None."""
+    family, pairs, marks = _split(text)
+    terms = _given(family, [pair for pair in pairs if not is_empty(pair[1])], marks)
+    return family(**{p.attribute: term for p, term in zip(family.parameters, terms, strict=True)})
+
+
 def read_labelled(rows: Iterable[Sequence[object]], implied: bool = False) -> Parsed:
     """The model in rows of label and value, one of which is such as `model | bs`."""
+    family, pairs = split_labelled(rows)
+    return family, _numbers(family, pairs, ".", ANY_VOL if implied else None)
+
+
+def split_labelled(rows: Iterable[Sequence[object]]) -> tuple[type[Model], list[tuple[str, object]]]:
     pairs = [(word(label), value) for label, value in rows if not (is_empty(label) and is_empty(value))]
     names = [value for label, value in pairs if label == "model"]
     if len(names) != 1:
         raise InputError(f"model must have one row labelled model, got {len(names)}; select one model's rows")
-    family = _family(names[0])
-    terms = [pair for pair in pairs if pair[0] != "model"]
-    return family, _numbers(family, terms, ".", ANY_VOL if implied else None)
+    return _family(names[0]), [pair for pair in pairs if pair[0] != "model"]
 
 
 def read_term(value: object, parameter: Parameter, marks: str = ".") -> Term:
-    """One parameter, as a number or, where one may stand, a curve."""
-    if parameter.curve and (isinstance(value, Curve) or is_curve_text(value)):
-        return value if isinstance(value, Curve) else read_curve(value, parameter.name)
+    """One parameter, as a number or, where one may stand, a structure."""
+    if parameter.takes and (kind := structure_type(value)) and kind in parameter.takes:
+        return read_structure(kind, value, parameter.name)
     return read_parameter(value, parameter, marks)
 
 
@@ -86,10 +84,10 @@ def read_parameter(value: object, parameter: Parameter, marks: str = ".") -> flo
     try:
         number = read_number(value, parameter.name, percent=True, marks=marks)
     except InputError:
-        if isinstance(value, Curve) or is_curve_text(value):
+        if kind := structure_type(value):
             raise InputError(
-                f"{parameter.name} cannot be a curve here, got {shown(value)}; "
-                "give a number, or a bs model that holds the curve"
+                f"{parameter.name} cannot be a {kind.word} here, got {shown(value)}; "
+                f"give a number, or a bs model that holds the {kind.word}"
             ) from None
         raise
     if parameter.is_slip(number) and not is_percent(value):
@@ -117,10 +115,13 @@ class ModelColumn(Column):
             family, terms = read(cell)
             numbers: list[Any] = terms
             form: Form = (family, ())
-            if Curve in map(type, terms):
+            if not _NUMBERS.issuperset(map(type, terms)):
                 named = zip(family.parameters, terms, strict=True)
-                form = (family, tuple((p.attribute, term) for p, term in named if isinstance(term, Curve)))
-                numbers = [0.0 if isinstance(term, Curve) else term for term in terms]
+                form = (
+                    family,
+                    tuple((p.attribute, term) for p, term in named if isinstance(term, Structure)),
+                )
+                numbers = [0.0 if isinstance(term, Structure) else term for term in terms]
             form_of.append(places.setdefault(form, len(places)))
             table.fromlist(numbers + [0.0] * (width - len(numbers)))
             return len(form_of) - 1
@@ -131,11 +132,14 @@ class ModelColumn(Column):
 
     @classmethod
     def of(
-        cls, family: type[Model], parameters: Sequence[Column], curves: Mapping[str, Curve] | None = None
+        cls,
+        family: type[Model],
+        parameters: Sequence[Column],
+        structures: Mapping[str, Structure] | None = None,
     ) -> Self:
-        """Models of one family, from a column for each parameter. `curves`, by attribute, replace columns."""
+        """Models of one family, from a column for each parameter. Structures replace theirs."""
         numbers = np.array([column.values for column in parameters])
-        size, form = numbers.shape[1], (family, tuple((curves or {}).items()))
+        size, form = numbers.shape[1], (family, tuple((structures or {}).items()))
         return cls(np.arange(size), first_failures(*parameters), [form], np.zeros(size, np.int64), numbers)
 
     def with_vols(self, vols: Floats) -> Self:
@@ -147,13 +151,13 @@ class ModelColumn(Column):
         return replace(self, values=np.arange(len(vols)), form_of=self.form_of[self.values], numbers=numbers)
 
     def groups(self, rows: Ints) -> Iterator[tuple[Ints, Model]]:
-        """These rows by form, each with a model whose parameters are flat arrays or curves."""
-        for place, (family, curves) in enumerate(self.forms):
+        """These rows by form, each with a model whose parameters are flat arrays or structures."""
+        for place, (family, structures) in enumerate(self.forms):
             members = rows if len(self.forms) == 1 else rows[self.form_of[self.values[rows]] == place]
             if len(members):
                 entries = self.values[members]
                 numbers = {p.attribute: self.numbers[i][entries] for i, p in enumerate(family.parameters)}
-                yield members, family(**(numbers | dict(curves)))
+                yield members, family(**(numbers | dict(structures)))
 
 
 def _family(name: object) -> type[Model]:
@@ -162,28 +166,46 @@ def _family(name: object) -> type[Model]:
     raise InputError(f"model must be {listed(MODELS)}, got {shown(name)}; write for instance {_EXAMPLE}")
 
 
+def _split(text: object) -> tuple[type[Model], list[tuple[str, str]], str]:
+    """The family, the names with their values' text, and the decimal marks that those may use."""
+    name, bracket, body = text.partition("(") if isinstance(text, str) else ("", "", "")
+    if not (bracket and body.rstrip().endswith(")")):
+        raise InputError(
+            f"model must be text such as {_EXAMPLE}, got {shown(text)}; "
+            "a range of labels and values needs a row such as model | bs"
+        )
+    return _family(name), *read_pairs(body.rstrip()[:-1], "model")
+
+
 def _numbers(
     family: type[Model], pairs: Iterable[tuple[str, object]], marks: str, vol: float | None
 ) -> list[Term]:
-    parameters, places = family.parameters, _spelling(family.name).places
-    numbers: list[Any] = [None] * len(parameters)
     if vol is not None and family.vol_name:
-        numbers[places[family.vol_name]], pairs = vol, [pair for pair in pairs if pair[0] != family.vol_name]
+        pairs = [(family.vol_name, vol), *(pair for pair in pairs if pair[0] != family.vol_name)]
+    terms = _given(family, pairs, marks, vol)
+    for place, parameter in enumerate(family.parameters):
+        if terms[place] is None:
+            if parameter.default is None:
+                raise InputError(f"model {family.name} lacks {parameter.name}; add it with its value")
+            terms[place] = parameter.default
+    return terms
+
+
+def _given(
+    family: type[Model], pairs: Iterable[tuple[str, object]], marks: str, vol: float | None = None
+) -> list[Any]:
+    """A term for each parameter, or None. `vol` needs no reading, and may be NaN."""
+    parameters, places = family.parameters, _spelling(family.name).places
+    terms: list[Any] = [None] * len(parameters)
     for name, value in pairs:
         place = places.get(name)
         if place is None:
             names = listed((parameter.name for parameter in parameters), "and")
             raise InputError(f"model {family.name} has no parameter {shown(name)}; it takes {names}")
-        if numbers[place] is not None:
+        if terms[place] is not None:
             raise InputError(f"model {family.name} has {parameters[place].name} twice; keep one")
-        numbers[place] = read_term(value, parameters[place], marks)
-    if None in numbers:
-        for place, parameter in enumerate(parameters):
-            if numbers[place] is None:
-                if parameter.default is None:
-                    raise InputError(f"model {family.name} lacks {parameter.name}; add it with its value")
-                numbers[place] = parameter.default
-    return numbers
+        terms[place] = vol if vol is not None and value is vol else read_term(value, parameters[place], marks)
+    return terms
 
 
 class _Spelling:

@@ -53,7 +53,7 @@ class Chain:
     def value(self, outputs: Sequence[str], progress: Progress | None = None) -> Valuation:
         """The outputs of every row, with the causes of those that could not be read or priced."""
         work = evaluate_ahead if is_offline() else evaluate
-        return self._gather(outputs, lambda rows, options: work(options, outputs, progress), progress)
+        return self.gather(outputs, lambda rows, options: work(options, outputs, progress), progress)
 
     def implied_vols(self, quotes: Column, progress: Progress | None = None) -> Valuation:
         """The output "implied_vol" of every row, with the causes of those that have none."""
@@ -61,7 +61,7 @@ class Chain:
         def search(rows: Ints, options: Options) -> Valuation:
             return implied_vols(options, quotes.values[rows], progress)
 
-        return self._gather(("implied_vol",), search, progress, quotes)
+        return self.gather(("implied_vol",), search, progress, quotes)
 
     def failures(self, *others: Column) -> Failures:
         """Why each row that could not be read failed."""
@@ -84,16 +84,14 @@ class Chain:
             )
             yield rows, Options(model, spot, strike, expiry, is_call, *terms, contract)
 
-    def _own(self) -> dict[str, Column]:
-        return {name: term for name, term in vars(self.contract).items() if isinstance(term, Column)}
-
-    def _gather(
+    def gather(
         self,
         outputs: Sequence[str],
         work: Callable[[Ints, Options], Valuation],
         progress: Progress | None,
         *others: Column,
     ) -> Valuation:
+        """The outputs of `work` on each batch, which gets its rows too. `others` are further columns."""
         size, unread = len(self.spot.values), self.failures(*others)
         if progress:
             progress(len(unread))
@@ -105,6 +103,9 @@ class Chain:
         for rows, options in batches:
             found.absorb(rows, work(rows, options))
         return found
+
+    def _own(self) -> dict[str, Column]:
+        return {name: term for name, term in vars(self.contract).items() if isinstance(term, Column)}
 
 
 def check_count(count: int) -> None:

@@ -4,38 +4,51 @@ import numpy as np
 
 from xlcheb.arrays import Bools, Floats
 from xlcheb.engines.options import Options
-from xlcheb.errors import RangeError, XlchebError
+from xlcheb.errors import InputError, RangeError, XlchebError
 from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
+from xlcheb.market.surface import Surface
+from xlcheb.models import BlackScholes
 
 
 def refusals(options: Options) -> dict[int, XlchebError]:
     """The first broken limit of each row that has one."""
+    if options.is_vetted:
+        return {}
     amounts = (
         ("S", options.spot, 0.0, LARGEST_AMOUNT),
         ("K", options.contract.notional(options.spot, options.strike), SMALLEST_STRIKE, LARGEST_AMOUNT),
         ("T", options.expiry, 0.0, LONGEST_EXPIRY),
     )
     found: dict[int, XlchebError] = {}
+    if misfit := _misfit(options):
+        return dict.fromkeys(range(len(options)), misfit)
     for parameter in options.model.parameters:
         values = getattr(options.model, parameter.attribute)
         if isinstance(values, np.ndarray):
-            for row in (
-                ()
-                if _is_within(values, parameter.low, parameter.highest)
-                else parameter.outside(values).nonzero()[0].tolist()
-            ):
-                found.setdefault(row, parameter.refusal(values[row]))
+            if not _is_within(values, parameter.low, parameter.highest):
+                for row in parameter.outside(values).nonzero()[0].tolist():
+                    found.setdefault(row, parameter.refusal(values[row]))
         else:
             try:
                 parameter.check(values)
             except RangeError as refusal:  # a curve serves every row
                 found = dict.fromkeys(range(len(options)), refusal) | found
     for name, values, low, high in amounts:
-        for row in (
-            () if _is_within(values, low, high) else rows_where_not((values >= low) & (values <= high))
-        ):
-            found.setdefault(row, _refusal(name, values[row], low, high))
+        if not _is_within(values, low, high):
+            for row in rows_where_not((values >= low) & (values <= high)):
+                found.setdefault(row, _refusal(name, values[row], low, high))
     return found
+
+
+def _misfit(options: Options) -> InputError | None:
+    """Why the model cannot serve the contract at all."""
+    model, contract = options.model, options.contract
+    if not contract.takes_surface and isinstance(model, BlackScholes) and isinstance(model.vol, Surface):
+        return InputError(
+            f"model has a surface, but {contract.title} depends on the vols of many strikes; "
+            "give DC_LOCALVOL(model, S), or one vol"
+        )
+    return None
 
 
 def rows_where_not(holds: Bools) -> list[int]:

@@ -72,6 +72,7 @@ def _evaluate(options: Options, outputs: Sequence[str], progress: Progress) -> V
     is_promised = settings.is_checked or not (settings.is_plain or settings.steps)
     found = Valuation.blank({"price", *outputs, *["error"] * is_promised}, len(options))
     with np.errstate(all="ignore"):  # what is not finite is refused below
+        found.failures, options = refusals(options), options.at_own_vols()
         _route(options, paying, found, progress)
     if is_promised:
         errors, allowed = found.values["error"], promise(options, paying) * np.abs(options.strike)
@@ -101,7 +102,7 @@ def _route(options: Options, paying: Bools | bool, found: Valuation, progress: P
         told += count
         progress(count)
 
-    found.failures, waiting = refusals(options), np.ones(size, bool)
+    waiting = np.ones(size, bool)
     if found.failures:
         waiting[list(found.failures)] = False
     engines = engines_for(type(options.contract), type(options.model))
@@ -109,9 +110,9 @@ def _route(options: Options, paying: Bools | bool, found: Valuation, progress: P
         if engine.objection(options, paying=False) or (suits := engine.suits(options)) is False:
             continue
         offered = waiting if suits is True else waiting & suits
-        rows = (offered if engine.dividends or paying is False else offered & ~np.asarray(paying)).nonzero()[
-            0
-        ]
+        if not engine.dividends and paying is not False:
+            offered = offered & ~np.asarray(paying)
+        rows = offered.nonzero()[0]
         if not len(rows):
             continue
         part = found if is_blank and len(rows) == size else Valuation.blank(found.values, len(rows))

@@ -11,8 +11,7 @@ from xlcheb.arrays import Floats, Ints
 from xlcheb.contracts.exercise import AMERICAN, EUROPEAN, Exercise
 from xlcheb.engines.options import Options
 from xlcheb.engines.valuation import GREEKS
-from xlcheb.market.curve import Curve
-from xlcheb.market.curve_text import write_curve
+from xlcheb.market.structures import Structure
 from xlcheb.reading.dates import DAYS_A_YEAR
 from xlcheb.workbooks.formulas import Formula, Operand, call_text
 from xlcheb.workbooks.reports.analysis import AnalysedChain
@@ -61,8 +60,8 @@ def parameters(chain: AnalysedChain) -> dict[str, list[Any]]:
         enter("model", rows, options.model.name)
         for place, parameter in enumerate(options.model.parameters):
             term = getattr(options.model, parameter.attribute)
-            if isinstance(term, Curve) or place:
-                enter(parameter.name, rows, write_curve(term) if isinstance(term, Curve) else term)
+            if isinstance(term, Structure) or place:
+                enter(parameter.name, rows, str(term) if isinstance(term, Structure) else term)
         enter("exercise", rows, exercise_text(options.exercise))
     return {name: column.tolist() for name, column in columns.items()}
 
