@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from xlcheb.fitting.fit import Fit
     from xlcheb.functions.contracts import barrier, basket, cva, exposure, payoff, swing
     from xlcheb.functions.markets import fit, forward, implied_spot, strike, vol
-    from xlcheb.functions.models import surface
+    from xlcheb.functions.models import clock, surface
+    from xlcheb.functions.risk import charm, exercise_gain, ladder, phi, vanna, volga
     from xlcheb.functions.vanilla import (
         Greeks,
         boundary,
@@ -44,8 +45,11 @@ __all__ = [
     "barrier",
     "basket",
     "boundary",
+    "charm",
+    "clock",
     "cva",
     "delta",
+    "exercise_gain",
     "exposure",
     "fit",
     "forward",
@@ -53,8 +57,10 @@ __all__ = [
     "greeks",
     "implied_spot",
     "implied_vol",
+    "ladder",
     "method",
     "payoff",
+    "phi",
     "precompute",
     "price",
     "price_error",
@@ -63,15 +69,17 @@ __all__ = [
     "surface",
     "swing",
     "theta",
+    "vanna",
     "vega",
     "vol",
+    "volga",
 ]
 
 # Names are loaded on first use, so that `xlcheb --help` waits for neither NumPy nor numba.
 _HOMES = (
     "models",
     "market.curve",
-    *(f"functions.{name}" for name in ("models", "vanilla", "markets", "contracts")),
+    *(f"functions.{name}" for name in ("models", "vanilla", "risk", "markets", "contracts")),
 )
 
 

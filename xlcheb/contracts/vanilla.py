@@ -24,6 +24,15 @@ class ExerciseBoundary(Contract):
     title = "an exercise boundary"
 
 
+@dataclass(frozen=True, eq=False)
+class LockedOut(Contract):
+    """An American that cannot be exercised before this time, nor before a dividend that goes ex then."""
+
+    until: float  # it is before every expiry
+
+    title = "the gain from exercise"
+
+
 def read_is_call(value: object, name: str = "type") -> bool:
     is_call = _IS_CALL.get(word(value))
     if is_empty(value):

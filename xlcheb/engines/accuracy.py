@@ -20,7 +20,10 @@ BOUNDARY_BAND = 2e-5
 _GREEKS = {
     "delta": (0.0, 1e-3, 0),
     "gamma": (0.01, 1e-4, -1),
-    **dict.fromkeys(("vega", "theta", "rho"), (0.01, 1e-4, 1)),
+    **dict.fromkeys(("vega", "theta", "rho", "phi"), (0.01, 1e-4, 1)),
+    "vanna": (0.02, 3e-5, 0),
+    "volga": (0.02, 1e-4, 1),
+    "charm": (0.02, 5e-6, 0),
 }
 
 

@@ -45,6 +45,8 @@ class Engine:
             return f"settings has {unknown[0]}, which {self.name} does not support for {title}; leave it out"
         if not self.curves and (curves := options.model.curves()):
             name = next(iter(curves)).removeprefix("dividend_")
+            if name == "clock":
+                return f"{self.name} takes no clock in {title}; leave it out"
             return f"{self.name} takes no curve for {name} in {title}; give a number"
         if paying and not self.dividends:
             return f"{self.name} does not support cash dividends for {title}; use the model's yield"

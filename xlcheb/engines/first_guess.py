@@ -12,8 +12,10 @@ def present_values(options: Options) -> tuple[Floats, Floats]:
     """Of the share at expiry, and of the strike."""
     expiry = options.expiry
     _, rate, dividend_yield = options.model.law(options.strike).until(expiry)[:3]
-    paid = sum(each.cash * np.exp(-rate * each.time) * (each.time <= expiry) for each in options.dividends)
-    shares = np.maximum(options.spot * np.exp(-dividend_yield * expiry) - paid, 1e-3 * options.spot)
+    shares = options.spot * np.exp(-dividend_yield * expiry)
+    for time, cash, share in options.dividends:
+        shares = shares - (time <= expiry) * (cash * np.exp(-rate * time) + share * shares)
+    shares = np.maximum(shares, 1e-3 * options.spot)
     return shares, options.strike * np.exp(-rate * expiry)
 
 

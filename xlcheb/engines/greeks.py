@@ -32,7 +32,7 @@ def theta(law: Law, spot: Any, price: Any, delta: Any, gamma: Any, jump_gain: An
 def bumped(name: str, law: Law, prices: Callable[[Law], Any], scale: float = 1.0) -> Floats:
     """Vega or rho per point, by a central difference. A curve moves in parallel."""
     if name == "vega":
-        field, bump = "vol", scale * VOL_BUMP * max(float(law.after(0.0).vol), 1e-7)
+        field, bump = "vol", scale * VOL_BUMP * max(float(law.level), 1e-7)
     else:
         field, bump = "rate", scale * _RATE_BUMP
     up, down = (prices(law._replace(**{field: getattr(law, field) + shift})) for shift in (bump, -bump))

@@ -53,7 +53,7 @@ class Contracts:
 
     def under(self, model: Model, spot: float) -> Options:
         return Options(
-            model.for_rows(len(self)),
+            model.on(self.terms.today).for_rows(len(self)),
             np.full(len(self), spot),
             self.strike,
             self.expiry,

@@ -8,7 +8,9 @@ from xlcheb.functions.kinds import Argument
 __all__ = ["BY_NAME", "FUNCTIONS", "HELP_LIMIT", "MODULES", "Argument", "Function"]
 
 # In the order of the manual.
-MODULES = [import_module(f"{__name__}.{name}") for name in ("models", "vanilla", "markets", "contracts")]
+MODULES = [
+    import_module(f"{__name__}.{name}") for name in ("models", "vanilla", "risk", "markets", "contracts")
+]
 _WHY = Function(
     "DC_WHY",
     "Why a DC_ formula shows an error, and what to do about it. Empty for a cell without an error.",

@@ -59,7 +59,13 @@ OneExpiry = Annotated[Any, _EXPIRY[1]]
 OneKind = Annotated[str, Argument("type", _TYPE, read_is_call, passed_as="is_call")]
 Exercise = Annotated[Any, Dates("exercise", f'"american", "european", {DATES_HELP}', dated=True)]
 Dividends = Annotated[
-    Any, Table("dividends", "Cash dividends in two columns: ex-time and amount.", read_dividends, dated=True)
+    Any,
+    Table(
+        "dividends",
+        "Columns of ex-time and cash amount. A third may hold a share of the spot, such as 2%.",
+        read_dividends,
+        dated=True,
+    ),
 ]
 Today = Annotated[
     Any, Argument("today", "Valuation date. With it, all times are dates, and count ACT/365F.", read_today)

@@ -56,7 +56,8 @@ def payoff(
     settings: a.Settings = None,
     output: Output = "price",
 ) -> a.Numbers:
-    """A spread, strangle, butterfly or digital: several legs that are exercised as one."""
+    """A spread, strangle, butterfly or digital: several legs that are exercised as one, so that all lapse
+    together. For a listed spread, whose legs are exercised apart, use DC_LADDER."""
 
 
 @formula("DC_BARRIER", partial(_value, Barrier), (*_OPTION[:3], 0.5, "call", "up-out", 130.0))

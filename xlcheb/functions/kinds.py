@@ -155,8 +155,9 @@ class OneModel(Argument):
         return write_model(*read_labelled(rows, self.implied))
 
     def _text(self, model: Model) -> str:
-        terms = [Array(p.name, getattr(model, p.attribute)).single() for p in model.parameters]
-        return write_model(type(model), map(read_term, terms, model.parameters))
+        return write_model(
+            type(model), (read_term(Array(p.name, term).single(), p) for p, term in model.given())
+        )
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,7 @@ class HeldModel(OneModel):
         )
 
     def _text(self, model: Model) -> str:
-        terms = [(p.name, Array(p.name, getattr(model, p.attribute)).single()) for p in model.parameters]
+        terms = [(p.name, Array(p.name, term).single()) for p, term in model.given()]
         return self._labelled([["model", model.name], *map(list, terms)])
 
 
@@ -187,7 +188,7 @@ class Models(OneModel):
         if in_cells or not isinstance(value, Model):
             return super().parts(value, in_cells)
         model = value.with_vol(ANY_VOL) if self.implied else value
-        return [Array(self.keyword, model), *(Array(*each) for each in model.values().items())]
+        return [Array(self.keyword, model), *(Array(p.attribute, term) for p, term in model.given())]
 
     def read(self, parts: list[Given], frame: Any, today: float | None) -> Any:
         given, *terms = parts
@@ -195,7 +196,9 @@ class Models(OneModel):
             return frame.expand(given, ModelColumn.read(given.cells, partial(self.read_one, today=None)))
         structures: dict[str, Any] = {}
         family, columns = type(given.single()), []
-        for parameter, term in zip(family.parameters, terms, strict=True):
+        for extra, term in zip(family.extras, terms[len(family.parameters) :], strict=False):
+            structures[extra.attribute] = read_term(term.single(), extra)
+        for parameter, term in zip(family.parameters, terms, strict=False):
             if not term.is_list() and structure_type(term.single()):
                 structures[parameter.attribute] = read_term(term.single(), parameter)
                 term = Array(term.name, 0.0)

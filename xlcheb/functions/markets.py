@@ -48,9 +48,10 @@ def _quotes(
     strike: Column, expiry: Column, is_call: Column, bid: Column, ask: Column, **terms: Any
 ) -> Quotes:
     """A row whose quote cannot be read is left out, but a quote of an unreadable option is a fault."""
-    for error in (*bid.failures.values(), *ask.failures.values()):
-        if isinstance(error, ShortRangeError):
-            raise error
+    for column in (bid, ask):
+        for error in column.failures.values():
+            if isinstance(error, ShortRangeError) or len(column.failures) == len(column.values):
+                raise error
     bids, asks = (
         np.where(np.isin(np.arange(len(c.values)), list(c.failures)), np.nan, c.values) for c in (bid, ask)
     )

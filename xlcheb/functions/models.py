@@ -8,7 +8,9 @@ import numpy as np
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import InputError, RangeError
 from xlcheb.functions.declaration import DECLARED, Answer, Function, formula, summary
-from xlcheb.functions.kinds import REQUIRED, Each, Line, Table
+from xlcheb.functions.kinds import REQUIRED, Argument, Each, Line, Table
+from xlcheb.market.clock import Clock
+from xlcheb.market.clock_text import clock_of
 from xlcheb.market.curve import Curve
 from xlcheb.market.curve_text import read_pillars
 from xlcheb.market.structures import Structure
@@ -30,19 +32,20 @@ def _constructor(family: type[Model]) -> Function:
             p.help,
             partial(_valid_term, p),
             keyword=p.attribute,
-            default=REQUIRED if p.default is None else p.default,
+            default=REQUIRED if p.default is None and p.is_number else p.default,
             dtype=object,
             may_be_blank=True,
         )
-        for p in family.parameters
+        for p in family.parameters + family.extras
     )
     name, example = f"DC_{family.name.upper()}", tuple(read_model(family.known.model)[1])
     texts, text = partial(_texts, family), lambda *terms: write_model(family, terms)
     return Function(name, f"{summary(family)} Gives its text.", arguments, texts, example, text, prices=False)
 
 
-def _valid_term(parameter: Parameter, cell: object, name: str) -> Term:
-    parameter.check(term := read_term(cell, parameter))
+def _valid_term(parameter: Parameter, cell: object, name: str) -> Term | None:
+    if (term := read_term(cell, parameter)) is not None:
+        parameter.check(term)
     return term
 
 
@@ -97,3 +100,25 @@ def surface(
 ) -> Surface:
     """Vols by strike and expiry, as text that stands for vol in DC_BS. It is exact at its nodes and smooth
     between them."""
+
+
+def _clock(closed: object, holidays: list[Any], events: list[list[Any]]) -> Answer:
+    found = clock_of(closed, holidays, events)
+    return Answer(found, str(found))
+
+
+@formula("DC_CLOCK", _clock, (0.1, "NYSE", [["2027-01-28", 0.06]]), prices=False)
+def clock(
+    closed: Annotated[
+        float | str,
+        Argument(
+            "closed", "The weight of a weekend day or a holiday, from 0 to 1.", lambda value, name: value
+        ),
+    ],
+    holidays: Annotated[Any, Line("holidays", 'A range of dates, or an exchange such as "NYSE".')] = None,
+    events: Annotated[
+        Any, Table("events", "Two columns: a date, and a move such as 6%.", lambda rows, name: rows)
+    ] = None,
+) -> Clock:
+    """Trading time, as text for the fourth argument of DC_BS: closed days carry less variance, and an event
+    such as earnings is a jump at its instant."""

@@ -60,8 +60,7 @@ def small_arrays(
     family, terms = read_model(model) if type(model) is str else (type(model), None)
     if family is not BlackScholes:
         return None
-    vol, rate, dividend_yield = terms or vars(model).values()
-    numbers = spot, strike, expiry, vol, rate, dividend_yield
+    numbers = spot, strike, expiry, *(terms or (term for _, term in model.given()))
     if not _NUMBERS.issuperset(map(type, numbers)) or type(kind) not in (str, list, np.ndarray):
         return None
     try:

@@ -1,4 +1,4 @@
-"""The rule at an ex-dividend date: V(S) becomes V(max(S − D, 0))."""
+"""The rule at an ex-dividend date: V(S) becomes V(max(S − share · S − cash, 0))."""
 
 import math
 
@@ -25,8 +25,21 @@ _NARROWEST = 1e-11  # a narrower piece has too little probability to matter
 
 
 @kernel
-def before_dividend(f: Pieces, amount: float, can_die: bool, power: float, tolerance: float) -> Pieces:
+def before_dividend(
+    f: Pieces, cash: float, share: float, can_die: bool, power: float, tolerance: float
+) -> Pieces:
     """Unless the spot `can_die`, the lower tail runs on below the dividend, which keeps the domain short."""
+    f = _before_cash(f, cash, can_die, power, tolerance) if cash else f.copy()
+    stretch, shift = (1 - share) ** power, state_at(1 - share, power)  # of the state
+    for piece in f:
+        piece.lo, piece.hi = (piece.lo - shift) / stretch, (piece.hi - shift) / stretch
+        piece.centre, piece.half = (piece.centre - shift) / stretch, piece.half / stretch
+        piece.shares, piece.status = piece.shares * (1 - share), CONTINUED
+    return f
+
+
+@kernel
+def _before_cash(f: Pieces, amount: float, can_die: bool, power: float, tolerance: float) -> Pieces:
     out = np.zeros(len(f) + 4, PIECE)
     points, values = np.empty(ORDER), np.empty(ORDER)
     x = state_at(amount, power)
@@ -43,7 +56,7 @@ def before_dividend(f: Pieces, amount: float, can_die: bool, power: float, toler
             out = with_room(out, count)
             assign(out[count], piece)
             moved, hi = out[count], x + width if piece.half > 0 and 1.01 * width < end - x else end
-            moved.lo, moved.hi, moved.kink, moved.status = x, hi, kink, CONTINUED
+            moved.lo, moved.hi, moved.kink = x, hi, kink
             moved.cash -= piece.shares * amount
             if piece.half > 0:
                 lay_nodes(x, hi, points)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from xlcheb.arrays import Bools
 from xlcheb.contracts.events import timeline
 from xlcheb.contracts.exercise import Exercise
 from xlcheb.induction.program import INTERVAL, NOT_MONITORED
@@ -16,13 +17,21 @@ LEAST_VOL = 1e-7  # the grid is laid out in deviations, so an interval needs som
 
 
 def intervals(
-    law: Law, expiry: float, exercise: Exercise, dividends: Dividends, monitored: Sequence[float] = ()
+    law: Law,
+    expiry: float,
+    exercise: Exercise,
+    dividends: Dividends,
+    monitored: Sequence[float] = (),
+    pillars: Sequence[float] = (),
 ) -> NDArray[Any]:
     """From expiry back to today. Dividends are in units of the strike. `monitored` times take payoff 0."""
-    curves = law.curves().values()
-    events = timeline(expiry, exercise, dividends, monitored, (t for c in curves for t in c.times[:-1]))
+    curves = law.curves()
+    events = timeline(expiry, exercise, dividends, monitored, [*law.pillars(expiry), *pillars], law.jumps)
     flat = (0.0, 0.0, 0.0) if curves else (max(law.vol, LEAST_VOL), law.rate, law.dividend_yield)
-    rows = [(e.tau, *flat, e.dividend, e.exercisable, 0, 0 if e.monitored else NOT_MONITORED) for e in events]
+    rows = [
+        (e.tau, *flat, e.dividend, e.share, e.jump, e.exercisable, 0, 0 if e.monitored else NOT_MONITORED)
+        for e in events
+    ]
     table = np.array(rows, INTERVAL)
     if not curves:
         return table
@@ -30,3 +39,8 @@ def intervals(
     table["vol"] = np.maximum(forward.vol, LEAST_VOL)
     table["rate"], table["dividend_yield"] = forward.rate, forward.dividend_yield
     return table
+
+
+def moves_spot(table: NDArray[Any]) -> Bools:
+    """Which intervals have a dividend or a jump at their earlier end."""
+    return table["dividend"] + table["share"] + table["jump"] > 0

@@ -11,6 +11,7 @@ from xlcheb.chebyshev.pieces import CONTINUED, EXERCISED, KEEP, KNOCKED_OUT, PIE
 from xlcheb.compiled import entry, inlined, kernel
 from xlcheb.induction.dividend import before_dividend
 from xlcheb.induction.exercise import exercise, knock_out
+from xlcheb.induction.expectation import without_jump
 from xlcheb.induction.local_tolerance import local_tolerance
 from xlcheb.induction.loop import induct_compiled
 from xlcheb.induction.program import (
@@ -34,6 +35,7 @@ from xlcheb.induction.regions import (
 )
 from xlcheb.induction.release import release
 from xlcheb.induction.step_size import REJECTED_ABOVE, STRETCHABLE, next_date, next_length, until_birth
+from xlcheb.models.law import Law
 
 MOST_STEPS = 30_000  # besides the dates given: a few seconds of work
 _SPACE_SHARE = 0.01  # of a step's tolerance, for the polynomials: gamma is their second derivative
@@ -41,7 +43,7 @@ _SPACE_SHARE_WITH_JUMPS = 0.04  # steps then err far more than polynomials
 _SHORTEST_STEP = 1e-9  # relative to τ; a shorter one is never taken again
 _NEAR_ZERO = 0.5  # deviations; nearer to zero a CEV drift changes too fast for the reflection principle
 _NOISE = 5.0  # in tolerances of the polynomials
-_UNTRACKED_LOSS = 0.3  # of the gain, when a interval is exercised only at the end of a step
+_UNTRACKED_LOSS = 0.3  # of the gain, when an interval is exercised only at the end of a step
 _SHIELDED_LOSS = 0.1  # in tolerances: the most that exercise may have lost since expiry before it is released
 _CLOSING_LOSS = 0.2  # of what a region would earn in a step during which it closes
 
@@ -182,7 +184,7 @@ def _again(program: Program, state: State, length: float) -> State:
 
 @kernel
 def _at_date(program: Program, state: State, tolerance: float) -> State:
-    """What happens at the end of a interval, in the reverse of `Event`'s order."""
+    """What happens at the end of an interval, in the reverse of `Event`'s order."""
     value, stepping, goal = state
     interval, power = program.intervals[stepping.interval], program.law.power
     payoff = payoff_of(program, state)
@@ -193,9 +195,13 @@ def _at_date(program: Program, state: State, tolerance: float) -> State:
         value = knock_out(value, forced, KNOCKED_OUT if interval.monitored == interval.payoff else CONTINUED)
         if program.american:
             value = exercise(value, payoff, power, _NOISE * tolerance)[0]
-    if interval.dividend > 0:
-        value = before_dividend(value, interval.dividend, True, power, tolerance)
-        value = knock_out(value, payoff, KNOCKED_OUT)  # the drop has moved a continuous barrier's pieces
+    if interval.dividend + interval.share > 0:
+        value = before_dividend(value, interval.dividend, interval.share, True, power, tolerance)
+    if interval.jump > 0:
+        jump = Law(math.sqrt(interval.jump), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        value = without_jump(value, jump, 1.0, program.moments, tolerance)
+    if interval.dividend + interval.share + interval.jump > 0:
+        value = knock_out(value, payoff, KNOCKED_OUT)  # a continuous barrier's pieces have moved
         if program.american:
             value = exercise(value, payoff, power, _NOISE * tolerance)[0]
     if stepping.interval == len(program.intervals) - 1:
@@ -223,6 +229,7 @@ def _untracked(value: Pieces) -> Pieces:
 @kernel
 def _space_tolerance(program: Program, state: State, tau: float) -> float:
     """It shrinks with the width of the value's bend, so that gamma keeps its relative accuracy."""
-    width = min(1.0, 4 * program.intervals[state.stepping.interval].vol * math.sqrt(tau))
+    vol = program.intervals[: state.stepping.interval + 1]["vol"].max()  # a quiet interval sharpens no bend
+    width = min(1.0, 4 * vol * math.sqrt(tau))
     share = _SPACE_SHARE_WITH_JUMPS if program.law.intensity and program.american else _SPACE_SHARE
     return max(share * program.tolerance * width, 1e-12) * max(1.0, abs(state.value[0].cash))

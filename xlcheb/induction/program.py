@@ -11,7 +11,7 @@ from xlcheb.compiled import kernel
 from xlcheb.models.law import Law
 from xlcheb.moments.panels import PanelMoments
 
-# A interval of time with one law, and what happens at its earlier end.
+# An interval of time with one law, and what happens at its earlier end.
 INTERVAL = np.dtype(
     [
         ("end", "f8"),
@@ -19,6 +19,8 @@ INTERVAL = np.dtype(
         ("rate", "f8"),
         ("dividend_yield", "f8"),
         ("dividend", "f8"),
+        ("share", "f8"),
+        ("jump", "f8"),
         ("exercise", "i8"),
         ("payoff", "i8"),  # which of the program's payoffs is in force
         ("monitored", "i8"),  # which one's knocked-out pieces are imposed at the end, or NOT_MONITORED

@@ -9,7 +9,7 @@ import numpy as np
 
 from xlcheb.arrays import Floats
 from xlcheb.errors import InputError, RangeError
-from xlcheb.market.limits import LATEST_PILLAR
+from xlcheb.market.limits import LATEST_PILLAR, SAME_TIME
 from xlcheb.reading.numbers import write_number, write_percent
 
 MOST_PILLARS = 1000
@@ -64,6 +64,20 @@ class Curve:
     def __add__(self, shift: float) -> "Curve":
         """The curve with every pillar moved."""
         return replace(self, values=tuple(value + shift for value in self.values))
+
+    def pillars(self, until: float) -> list[float]:
+        """The times before `until` at which the forward changes."""
+        return [time for time in self.times[:-1] if time < until]
+
+    def rolled(self, time: float, squared: bool = False) -> "Curve":
+        """The same forwards, as they are seen that much later."""
+        ends = np.array([end for end in self.times if end > time + SAME_TIME] or [time + 1.0])
+        points, power = np.append(time, ends), 2 if squared else 1
+        totals = self.terms(points, squared) ** power * points
+        means = (totals[1:] - totals[0]) / (ends - time)
+        return replace(
+            self, times=tuple(ends - time), values=tuple(np.sqrt(means.clip(0)) if squared else means)
+        )
 
     def check_total_variance(self) -> None:
         """Refuses term vols under which a later option would be worth less than an earlier one."""

@@ -2,14 +2,20 @@
 
 from collections.abc import Callable
 
+from xlcheb.market.clock import Clock
+from xlcheb.market.clock_text import read_clock
 from xlcheb.market.curve import Curve
 from xlcheb.market.curve_text import read_curve
 from xlcheb.market.surface import Surface
 from xlcheb.market.surface_text import read_surface
 from xlcheb.reading.words import word
 
-Structure = Curve | Surface  # `str` gives text that reads back as exactly the same
-_READERS: dict[type[Structure], Callable[[str, str], Structure]] = {Curve: read_curve, Surface: read_surface}
+Structure = Curve | Surface | Clock  # `str` gives text that reads back as exactly the same
+_READERS: dict[type[Structure], Callable[[str, str], Structure]] = {
+    Curve: read_curve,
+    Surface: read_surface,
+    Clock: read_clock,
+}
 
 
 def structure_type(value: object) -> type[Structure] | None:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from xlcheb.arrays import Complexes, Floats, Rows, take_rows
+from xlcheb.market.clock import Clock
 from xlcheb.market.curve import Curve
 from xlcheb.market.structures import Structure
 from xlcheb.models.law import Law
@@ -46,25 +47,44 @@ class Model:
 
     name: ClassVar[str]  # in model text
     parameters: ClassVar[tuple[Parameter, ...]]  # in the order of the worksheet function
+    extras: ClassVar[tuple[Parameter, ...]] = ()  # structures that follow those, and may be left out
     known: ClassVar[KnownPrice]
     factors: ClassVar[int] = 1
     vol_name: ClassVar[str | None] = None  # the parameter that vega moves and that can be implied
 
     def __str__(self) -> str:
         """Its text, if it is one model and not an array of them."""
-        terms = [float(term) if isinstance(term, Real) else term for term in self.values().values()]
-        if not all(isinstance(term, float | str | Structure) for term in terms):
+        terms = [(p, float(term) if isinstance(term, Real) else term) for p, term in self.given()]
+        if not all(isinstance(term, float | str | Structure) for _, term in terms):
             return repr(self)
-        texts = (t if isinstance(t, str) else p.write(t) for p, t in zip(self.parameters, terms, strict=True))
-        pairs = (f"{p.name}={text}" for p, text in zip(self.parameters, texts, strict=True))
+        pairs = (f"{p.name}={term if isinstance(term, str) else p.write(term)}" for p, term in terms)
         return f"{self.name}({', '.join(pairs)})"
+
+    def given(self) -> list[tuple[Parameter, Any]]:
+        """The parameters, and those of the extras that it has, each with its value."""
+        extras = [p for p in self.extras if getattr(self, p.attribute) is not None]
+        return [(p, getattr(self, p.attribute)) for p in (*self.parameters, *extras)]
 
     def values(self) -> dict[str, Any]:
         """The parameters by attribute."""
         return {p.attribute: getattr(self, p.attribute) for p in self.parameters}
 
-    def curves(self) -> dict[str, Curve]:
-        return {name: term for name, term in vars(self).items() if isinstance(term, Curve)}
+    def curves(self) -> dict[str, Curve | Clock]:
+        """What makes it change with time."""
+        return {name: term for name, term in vars(self).items() if isinstance(term, Curve | Clock)}
+
+    def on(self, today: float | None) -> Self:
+        """With its dates counted from this day."""
+        return self
+
+    def shifted(self, vol: Any) -> Self:
+        """With this added to what vega moves."""
+        return self.with_vol(getattr(self, str(self.vol_name)) + vol)
+
+    def vol_level(self) -> Any:
+        """What vega moves, or the least of it."""
+        level = getattr(self, str(self.vol_name))
+        return min(level.values) if isinstance(level, Curve) else level
 
     def with_vol(self, vol: Any) -> Self:
         return replace(self, **{self.vol_name: vol}) if self.vol_name else self

@@ -1,8 +1,8 @@
 """Heston: dS = (r − q) S dt + √v S dW, dv = κ (θ − v) dt + ξ √v dZ, with dW dZ = ρ dt."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.special import expm1, exprel, log1p
@@ -45,6 +45,12 @@ class Heston(Characteristic):
         RATE,
         YIELD,
     )
+
+    def shifted(self, vol: Any) -> Self:
+        return replace(self, variance=(self.vol_level() + vol) ** 2)
+
+    def vol_level(self) -> Any:
+        return np.sqrt(self.variance)
 
     def exponent(self, u: Floats, expiry: float) -> Exponent:
         """level + slope · variance, in a form that divides by neither the vol of vol nor the reversion."""

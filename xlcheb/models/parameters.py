@@ -7,6 +7,7 @@ import numpy as np
 
 from xlcheb.arrays import Bools, Floats
 from xlcheb.errors import RangeError
+from xlcheb.market.clock import Clock
 from xlcheb.market.curve import Curve
 from xlcheb.market.limits import HIGHEST_VOL
 from xlcheb.market.structures import Structure
@@ -31,6 +32,11 @@ class Parameter:
     def attribute(self) -> str:
         """Its name in Python."""
         return "dividend_yield" if self.name == "yield" else self.name
+
+    @property
+    def is_number(self) -> bool:
+        """Whether it may be one. An extra has no limits."""
+        return self.low <= self.high
 
     @property
     def highest(self) -> float:
@@ -93,4 +99,11 @@ YIELD = Parameter(
     default=0.0,
     percent=True,
     high_in_percent=20.0,  # the borrow of a stock that is hard to short
+)
+CLOCK = Parameter(
+    "clock",
+    np.nan,
+    np.nan,
+    "Text from DC_CLOCK, for weekends, holidays and earnings. It needs today.",
+    takes=(Clock,),
 )

@@ -20,7 +20,9 @@ from xlcheb.reading.pairs import read_pairs
 from xlcheb.reading.words import is_empty, listed, shown, word
 
 Term = float | Structure
-Parsed = tuple[type[Model], list[Term]]  # the terms are in the order of the family's `parameters`
+Parsed = tuple[
+    type[Model], list[Term]
+]  # the family's `parameters` in order, and then any `extras` that it has
 Form = tuple[type[Model], tuple[tuple[str, Structure], ...]]  # what a batch shares
 ANY_VOL = 0.2  # stands for a vol or sigma that is to be implied
 _NUMBERS = frozenset([float])
@@ -31,7 +33,10 @@ _PLAIN_FRACTION = r"(-?0(?:\.[0-9]+)?)"
 
 def write_model(family: type[Model], terms: Iterable[Term]) -> str:
     """Text that reads back as exactly these terms."""
-    return _spelling(family.name).template.format(*map(Parameter.write, family.parameters, terms))
+    named = zip(family.parameters + family.extras, terms, strict=False)
+    return (
+        f"{family.name}({', '.join([f'{p.name}={p.write(term)}' for p, term in named if term is not None])})"
+    )
 
 
 def read_model(text: object, implied: bool = False, spare_vol: float | None = None) -> Parsed:
@@ -53,7 +58,9 @@ def read_held(text: object) -> Model:
     """A model in which what the text leaves out, or leaves empty, is None."""
     family, pairs, marks = _split(text)
     terms = _given(family, [pair for pair in pairs if not is_empty(pair[1])], marks)
-    return family(**{p.attribute: term for p, term in zip(family.parameters, terms, strict=True)})
+    return family(
+        **{p.attribute: term for p, term in zip(family.parameters + family.extras, terms, strict=False)}
+    )
 
 
 def read_labelled(rows: Iterable[Sequence[object]], implied: bool = False) -> Parsed:
@@ -70,11 +77,13 @@ def split_labelled(rows: Iterable[Sequence[object]]) -> tuple[type[Model], list[
     return _family(names[0]), [pair for pair in pairs if pair[0] != "model"]
 
 
-def read_term(value: object, parameter: Parameter, marks: str = ".") -> Term:
-    """One parameter, as a number or, where one may stand, a structure."""
+def read_term(value: object, parameter: Parameter, marks: str = ".") -> Any:
+    """A number or, where one may stand, a structure. An extra that is left out is None."""
     if parameter.takes and (kind := structure_type(value)) and kind in parameter.takes:
         return read_structure(kind, value, parameter.name)
-    return read_parameter(value, parameter, marks)
+    if parameter.is_number:
+        return read_parameter(value, parameter, marks)
+    return None if is_empty(value) else read_structure(parameter.takes[0], str(value), parameter.name)
 
 
 def read_parameter(value: object, parameter: Parameter, marks: str = ".") -> float:
@@ -116,12 +125,12 @@ class ModelColumn(Column):
             numbers: list[Any] = terms
             form: Form = (family, ())
             if not _NUMBERS.issuperset(map(type, terms)):
-                named = zip(family.parameters, terms, strict=True)
+                named = zip(family.parameters + family.extras, terms, strict=False)
                 form = (
                     family,
                     tuple((p.attribute, term) for p, term in named if isinstance(term, Structure)),
                 )
-                numbers = [0.0 if isinstance(term, Structure) else term for term in terms]
+                numbers = [0.0 if isinstance(term, Structure) else term for term in terms[:width]]
             form_of.append(places.setdefault(form, len(places)))
             table.fromlist(numbers + [0.0] * (width - len(numbers)))
             return len(form_of) - 1
@@ -195,7 +204,7 @@ def _given(
     family: type[Model], pairs: Iterable[tuple[str, object]], marks: str, vol: float | None = None
 ) -> list[Any]:
     """A term for each parameter, or None. `vol` needs no reading, and may be NaN."""
-    parameters, places = family.parameters, _spelling(family.name).places
+    parameters, places = family.parameters + family.extras, _spelling(family.name).places
     terms: list[Any] = [None] * len(parameters)
     for name, value in pairs:
         place = places.get(name)
@@ -205,7 +214,7 @@ def _given(
         if terms[place] is not None:
             raise InputError(f"model {family.name} has {parameters[place].name} twice; keep one")
         terms[place] = vol if vol is not None and value is vol else read_term(value, parameters[place], marks)
-    return terms
+    return terms[: len(family.parameters)] + [term for term in terms[len(family.parameters) :] if term]
 
 
 class _Spelling:
@@ -213,10 +222,12 @@ class _Spelling:
 
     def __init__(self, family: type[Model]) -> None:
         parameters = family.parameters
-        self.places = {name: i for i, p in enumerate(parameters) for name in (p.name, p.attribute)}
-        self.template = f"{family.name}({', '.join(p.name + '={}' for p in parameters)})"
+        self.places = {
+            name: i for i, p in enumerate(parameters + family.extras) for name in (p.name, p.attribute)
+        }
+        template = f"{family.name}({', '.join(p.name + '={}' for p in parameters)})"
         numbers = (_PLAIN_FRACTION if p.high_in_percent else _PLAIN_NUMBER for p in parameters)
-        self.pattern = re.compile(re.escape(self.template).replace(r"\{\}", "{}").format(*numbers))
+        self.pattern = re.compile(re.escape(template).replace(r"\{\}", "{}").format(*numbers))
 
 
 @cache

@@ -1,6 +1,6 @@
 """From options as they were read to the engines' batches. Python, cells and files all come through here."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -68,8 +68,8 @@ class Chain:
         columns = self.model, self.spot, self.strike, self.expiry, self.is_call, *self._own().values()
         return first_failures(*columns, *others)
 
-    def batches(self, failures: Failures) -> Iterator[tuple[Ints, Options]]:
-        """The other rows, by their model's family and curves."""
+    def batches(self, failures: Collection[int]) -> Iterator[tuple[Ints, Options]]:
+        """All but these rows, by their model's family and curves."""
         size, terms = len(self.spot.values), (self.exercise, self.dividends, self.settings, self.today)
         own, read = self._own(), np.delete(np.arange(size), list(failures)) if failures else np.arange(size)
         for rows, model in self.model.groups(read):
@@ -82,7 +82,7 @@ class Chain:
                 if own
                 else self.contract
             )
-            yield rows, Options(model, spot, strike, expiry, is_call, *terms, contract)
+            yield rows, Options(model.on(self.today), spot, strike, expiry, is_call, *terms, contract)
 
     def gather(
         self,

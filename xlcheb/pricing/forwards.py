@@ -18,5 +18,5 @@ def forwards(spot: Any, rate: Any, dividend_yield: Any, dividends: Dividends, ex
 
     left = spot
     for each in dividends:
-        left = left - (each.time <= expiry + SAME_TIME) * each.cash / growth(each.time)
+        left = left - (each.time <= expiry + SAME_TIME) * (each.cash / growth(each.time) + each.share * left)
     return np.maximum(left, 0.0) * growth(expiry)

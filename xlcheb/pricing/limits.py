@@ -9,6 +9,8 @@ from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
 from xlcheb.market.surface import Surface
 from xlcheb.models import BlackScholes
 
+MISSING_TODAY = "model has a clock, which needs to know the date; give today, and the times as dates"
+
 
 def refusals(options: Options) -> dict[int, XlchebError]:
     """The first broken limit of each row that has one."""
@@ -43,6 +45,8 @@ def refusals(options: Options) -> dict[int, XlchebError]:
 def _misfit(options: Options) -> InputError | None:
     """Why the model cannot serve the contract at all."""
     model, contract = options.model, options.contract
+    if "clock" in model.curves() and options.today is None:
+        return InputError(MISSING_TODAY)
     if not contract.takes_surface and isinstance(model, BlackScholes) and isinstance(model.vol, Surface):
         return InputError(
             f"model has a surface, but {contract.title} depends on the vols of many strikes; "

@@ -20,12 +20,13 @@ from xlcheb.engines.grid.plain import PLAIN
 from xlcheb.engines.grid.swing import SWINGS
 from xlcheb.engines.heston.boundary import HESTON_BOUNDARY
 from xlcheb.engines.heston.vanilla import HESTON
-from xlcheb.engines.lognormal.vanilla import LOGNORMAL
+from xlcheb.engines.lognormal.vanilla import LOGNORMAL, LOGNORMAL_LOCKOUTS
 from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.barriers import BARRIERS
 from xlcheb.engines.piecewise.boundary import BOUNDARY
 from xlcheb.engines.piecewise.exposure import CREDIT_LOSSES, EXPOSURES
 from xlcheb.engines.piecewise.legs import PAYOFFS
+from xlcheb.engines.piecewise.lockout import LOCKOUTS
 from xlcheb.engines.piecewise.vanilla import PIECEWISE
 from xlcheb.engines.tables.vanilla import TABLES
 from xlcheb.engines.valuation import Valuation
@@ -40,6 +41,7 @@ ENGINES: tuple[Engine, ...] = (
     TABLES,  # first, as it takes most options. No patch holds one that has a closed form.
     *(AT_EXPIRY, BLACK, ZERO_VOL, FOURIER),
     *(LOGNORMAL, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
+    *(LOGNORMAL_LOCKOUTS, LOCKOUTS),
     *(PAYOFFS, BARRIERS, SWINGS, BASKETS, EXPOSURES, CREDIT_LOSSES),
 )
 _BLOCK = 32_768

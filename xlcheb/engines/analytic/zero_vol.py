@@ -47,26 +47,33 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
 def _best_exercise(law: Law, options: Options) -> tuple[Floats, Floats]:
     """The price and delta."""
     expiry, sign, rows = options.expiry, np.where(options.is_call, 1.0, -1.0), np.arange(len(options))
-    ex_times = [time for time, _ in options.dividends if time <= expiry.max() + SAME_TIME]
+    ex_times = [each.time for each in options.dividends if each.time <= expiry.max() + SAME_TIME]
 
     def discounts(time: Any) -> tuple[Floats, Floats]:
         """Of cash and of a share."""
-        flat = law.until(np.maximum(time, 1e-300))
+        flat = law._replace(vol=0.0).until(np.maximum(time, 1e-300))
         return np.exp(-flat.rate * time), np.exp(-flat.dividend_yield * time)
 
-    drops = (cash * np.divide(*discounts(time)) for time, cash in options.dividends[: len(ex_times)])
-    paid = np.cumsum(np.broadcast_arrays(0 * expiry, *drops), axis=0)  # in today's shares
+    paid, kept = [0 * expiry], [1.0]  # after each drop the spot is kept · S − paid, in today's shares
+    for each in options.dividends[: len(ex_times)]:
+        paid.append(paid[-1] * (1 - each.share) + each.cash * np.divide(*discounts(each.time)))
+        kept.append(kept[-1] * (1 - each.share))
+    drops = np.array(paid)
 
     def exchanged(time: Floats, side: float = 1.0) -> tuple[Floats, Floats, Floats]:
         """Today's value of the strike and of the spot at that time, and the spot's derivative."""
-        left = options.spot - paid[np.searchsorted(ex_times, time + side * SAME_TIME), rows]
-        cash, share = discounts(time)
-        return options.strike * cash, np.maximum(left, 0.0) * share, share * (left >= 0)
+        count, (cash, share) = np.searchsorted(ex_times, time + side * SAME_TIME), discounts(time)
+        left = np.take(kept, count) * options.spot - drops[count, rows]
+        return (
+            options.strike * cash,
+            np.maximum(left, 0.0) * share,
+            np.take(kept, count) * share * (left >= 0),
+        )
 
     def candidates() -> Iterator[tuple[Floats, Floats, Floats]]:
         exercise, pillars = (
             options.exercise,
-            [time for curve in law.curves().values() for time in curve.times],
+            law._replace(vol=0.0).pillars(expiry.max()),
         )
         for start, end in pairwise(sorted({0.0, *ex_times, *pillars, math.inf})) if exercise.american else ():
             first, last, forward = np.minimum(start, expiry), np.minimum(end, expiry), law.after(start)

@@ -27,6 +27,7 @@ PRICE, DELTA, GAMMA, ERROR, DISTANCE, PATH, ARCS, REACHED = range(READINGS)
 _TOLERANCE, _ROUNDING = 3e-7, 1e-11  # of the polynomials, at a fineness of 1 and at least
 _UNSURE = 4.0  # deviations from a region that no arc follows, within which a spot is not served
 _LEAST_VARIANCE = 1e-7  # until the first ex-date: with less, Γ's own error would show in gamma
+_PANELS = 3.0  # deviations between the centres of the panels that are read
 _STATE, _ARC, _PIECE = STATE.itemsize, ARC.itemsize, PIECE.itemsize
 
 
@@ -41,13 +42,14 @@ def solve(
     arrays = borrowed(state), borrowed(arcs), borrowed(history), borrowed(payoffs)
     work = Workspace(_lent_moments(moments), _lent_scratch(scratch), *arrays)
     out, starts = np.empty(2048 * len(options), np.uint8), np.zeros(len(options) + 1, np.int64)
+    usual = market[:2]["variance"].max()  # today may be closed
     for k, option in enumerate(options):
         law, contract = (
             (option[VOL], option[RATE], option[YIELD]),
             (option[STRIKE], option[EXPIRY], option[SIDE]),
         )
         # It shrinks with the width of the value's bend, so that gamma keeps its relative accuracy.
-        tolerance = _TOLERANCE * min(1.0, 4 * option[VOL] * math.sqrt(market[0].variance * option[EXPIRY]))
+        tolerance = _TOLERANCE * min(1.0, 4 * option[VOL] * math.sqrt(usual * option[EXPIRY]))
         for fineness in (option[FINENESS], 2 * option[FINENESS]):
             terms = Terms(
                 *law, *contract, option[AMERICAN] > 0, max(tolerance / fineness**4, _ROUNDING), fineness
@@ -92,18 +94,18 @@ def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
 
 
 @entry
-def read(solutions: Bytes, starts: Ints, options: Floats, spots: Floats, moments: PanelMoments) -> Floats:
+def read(
+    solutions: Bytes, starts: Ints, which: Ints, options: Floats, spots: Floats, moments: PanelMoments
+) -> Floats:
     """The READINGS at spots in units of the strike. All are NaN where a solution does not serve its spot."""
     out, owned = np.full((READINGS, len(spots)), math.nan), scratch_for(moments)
     scratch, solutions = _lent_scratch(owned), borrowed(solutions)
+    held, centre = -1, 0.0  # the solution whose panel is in `scratch`, and where that is
     for k, spot in enumerate(spots):
-        state, side, x = (
-            solutions[starts[k] : starts[k] + _STATE].view(STATE)[0],
-            options[k, SIDE],
-            math.log(spot),
-        )
-        middle = starts[k] + _STATE + _ARC * state.arcs
-        arcs, span = solutions[starts[k] + _STATE : middle].view(ARC), as_span(state.span)
+        first, side, x = starts[which[k]], options[k, SIDE], math.log(spot)
+        state = solutions[first : first + _STATE].view(STATE)[0]
+        middle = first + _STATE + _ARC * state.arcs
+        arcs, span = solutions[first + _STATE : middle].view(ARC), as_span(state.span)
         if not (
             state.error <= options[k, PROMISE]
             and side * x > state.deepest
@@ -113,10 +115,17 @@ def read(solutions: Bytes, starts: Ints, options: Floats, spots: Floats, moments
         distance = side * (x - arcs[len(arcs) - 1].edge) / state.deviation if len(arcs) else math.inf
         value, slope, curve = side * (1 - spot), -side * spot, -side * spot
         if distance > 0:
-            forget_panel(scratch)
-            value, slope, curve = expectation_at(
-                solutions[middle : starts[k + 1]].view(PIECE), span, x, scratch
+            # Panels lie on a fixed grid, so that the spots of a ladder share them and no price shows it.
+            pieces, spacing = (
+                solutions[middle : starts[which[k] + 1]].view(PIECE),
+                _PANELS * math.sqrt(span.variance),
             )
+            nearest = spacing * np.rint(x / spacing)
+            if which[k] != held or nearest != centre:
+                held, centre = which[k], nearest
+                forget_panel(scratch)
+                expectation_at(pieces, span, centre, scratch)
+            value, slope, curve = expectation_at(pieces, span, x, scratch)
             for arc in arcs:
                 more = premium_of(arc, span, x, side)
                 value, slope, curve = value + more[0], slope + more[1], curve + more[2]

@@ -21,6 +21,7 @@ STATE = np.dtype(
         ("arcs", "i8"),  # since the span began
         ("edge", "f8"),  # of the exercise region; NaN if there is none
         ("pace", "f8"),  # at which it last grew
+        ("variance", "f8"),  # a year, along the last arc
         ("error", "f8"),  # of a price; infinite if the induction has given up
         ("path", "f8"),  # a checksum of the choices made, which a bump must leave as they are
         ("fineness", "f8"),
@@ -32,9 +33,9 @@ STATE = np.dtype(
 )
 State = Any
 NOISE = 5.0  # tolerances: a smaller gain from exercise is forgone
-_PROJECTION_ERROR = (
-    0.1  # tolerances. A polynomial's error swings about 0, and the next expectation evens it out.
-)
+# In tolerances. A polynomial's error swings about 0, and the next expectation evens it out.
+_PROJECTION_ERROR = 0.1
+_QUIET = 7e-3  # a clock's pace
 
 
 class Terms(NamedTuple):
@@ -55,6 +56,7 @@ class Stage(NamedTuple):
     forwards: Span
     start: float  # in years from today
     length: float
+    pace: float  # of the clock
 
 
 class Workspace(NamedTuple):
@@ -75,6 +77,11 @@ def payoff_of(terms: Terms, work: Workspace) -> Pieces:
 def carries(span: Span, side: float) -> tuple[float, float]:
     """What exercise earns, and what it forgoes: interest and yield for a put, and the reverse for a call."""
     return (span.interest, span.paid) if side > 0 else (span.paid, span.interest)
+
+
+@kernel
+def is_quiet(stage: Stage) -> bool:
+    return stage.pace < _QUIET
 
 
 @kernel

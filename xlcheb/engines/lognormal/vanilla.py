@@ -1,6 +1,8 @@
-"""Americans and Europeans under Black–Scholes with cash dividends or curves."""
+"""Americans and Europeans under Black–Scholes, with cash dividends, curves and a clock."""
 
 from collections.abc import Collection
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from xlcheb import cache
 from xlcheb.arrays import Bools, Floats
 from xlcheb.chebyshev.lanes import ORDER
 from xlcheb.contracts.exercise import AMERICAN, EUROPEAN
-from xlcheb.contracts.vanilla import Vanilla
+from xlcheb.contracts.vanilla import LockedOut, Vanilla
 from xlcheb.engines.accuracy import greek_promise, promise
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import POINT, theta
@@ -20,7 +22,7 @@ from xlcheb.market.curve import Curve
 from xlcheb.models import BlackScholes
 from xlcheb.threads import in_parallel
 
-_BLOCK = 128  # options: their solutions stay in the processor's cache, and progress is told often
+_BLOCK = 128  # solutions: they stay in the processor's cache, and progress is told often
 # Beyond these the piecewise induction serves. Growth is the rate or the yield, times T.
 _LEAST_VOL, _MOST_DEVIATION, _MOST_GROWTH, _MOST_MONEYNESS, _LEAST_PROMISE = 5e-3, 4.0, 3.0, 1e6, 1e-7
 _NEAR = 0.35  # deviations to expiry: this near to today's boundary, Greeks show how well it is placed
@@ -31,18 +33,23 @@ _SAME_PATH = 1e-2
 
 def _suits(options: Options) -> Bools | bool:
     law, expiry, paying = options.model.law(options.strike), options.expiry, options.paying()
-    if options.exercise not in (AMERICAN, EUROPEAN) or not (options.dividends or law.curves()):
+    if options.exercise not in (AMERICAN, EUROPEAN):
         return False
     vol, rate, dividend_yield = law.until(expiry)[:3]
-    least = law.after(np.array([0.0, *law.vol.times])).vol.min() if isinstance(law.vol, Curve) else vol
+    level = getattr(law.vol, "level", law.vol)
+    least = (
+        level.forwards(np.array([0.0, *level.times]), squared=True).min()
+        if isinstance(level, Curve)
+        else level
+    )
     is_ordinary = (least >= _LEAST_VOL) & (vol**2 * expiry <= _MOST_DEVIATION**2)
     is_ordinary &= np.maximum(np.abs(rate), np.abs(dividend_yield)) * expiry <= _MOST_GROWTH
     is_ordinary &= np.abs(np.log(options.spot / options.strike)) < np.log(_MOST_MONEYNESS)
-    return (paying | bool(law.curves())) & is_ordinary & (promise(options, paying) >= _LEAST_PROMISE)
+    return is_ordinary & (promise(options, paying) >= _LEAST_PROMISE)
 
 
 def _price(options: Options, found: Valuation, progress: Progress) -> None:
-    batch, declined = Batch.of(options), np.zeros(len(options), bool)
+    batch, declined = Batch.of(options, getattr(options.contract, "until", 0.0)), np.zeros(len(options), bool)
     names = [name for name in GREEKS[1:] if name in found]
 
     def price(rows: slice) -> int:
@@ -56,7 +63,8 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
             found.put(rows, method=list(map(_described, base[s.ARCS])))
         return len(strike) - int(np.count_nonzero(declined[rows]))
 
-    for count in in_parallel(price, [slice(row, row + _BLOCK) for row in range(0, len(options), _BLOCK)]):
+    ends = [*np.flatnonzero(batch.is_new())[::_BLOCK].tolist(), len(options)]
+    for count in in_parallel(price, [slice(*pair) for pair in pairwise(ends)]):
         progress(count)
     found.declined = declined
 
@@ -129,3 +137,4 @@ def _described(arcs: float) -> str | float:
 LOGNORMAL = Engine(
     "the induction between ex-dates", Vanilla, BlackScholes, _price, _suits, dividends=True, curves=True
 )
+LOGNORMAL_LOCKOUTS = replace(LOGNORMAL, contract=LockedOut)

@@ -13,7 +13,7 @@ from xlcheb.engines.options import Option
 from xlcheb.engines.piecewise.induction import Induction
 from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.errors import AccuracyError, RangeError
-from xlcheb.induction.intervals import intervals
+from xlcheb.induction.intervals import intervals, moves_spot
 from xlcheb.induction.payoffs import exercised_span, vanilla
 from xlcheb.market.dividends import per_strike
 from xlcheb.models.base import PowerDiffusion
@@ -32,7 +32,7 @@ def _boundary(option: Option, wanted: Valuation) -> Outputs:
     if law.until(expiry).vol < 1e-4:
         raise RangeError(f"a boundary needs a vol of at least 0.0001, got {law.until(expiry).vol:.12g}")
     dates = intervals(law, expiry, AMERICAN, per_strike(option.dividends, strike))
-    ex_dates = dates["end"][dates["dividend"] > 0]
+    ex_dates = dates["end"][moves_spot(dates)]
     grid = expiry * np.linspace(0, 1, _TIMES + 1) ** 2
     taus = np.unique(np.concatenate([grid, ex_dates, np.maximum(ex_dates - _JUST_AFTER * expiry, 0.0)]))
     tolerance = _TOLERANCE_WITH_JUMPS_OR_CEV if law.intensity or law.power else _TOLERANCE

@@ -138,7 +138,7 @@ class Runs:
 
     @cached_property
     def _reach(self) -> Floats:
-        vol = self.induction.intervals["vol"][-1]
+        vol = self.induction.intervals["vol"][-2:].max()  # today may be a closed day
         return np.minimum(_BESIDE * vol * np.sqrt(self.maturities), _BESIDE)
 
     @cached_property

@@ -71,14 +71,14 @@ def _families(options: Options, with_greeks: bool) -> list[_Family]:
     dated = paying | bool(exercise.count > 1 or exercise.times or curves or steps)
     own = options.is_call, options.expiry * dated, options.strike * paying
     span = horizon(options.expiry) * with_greeks
-    keys = np.column_stack(np.broadcast_arrays(*law._replace(**dict.fromkeys(curves, 0.0)), *own, span))
+    keys = np.column_stack(np.broadcast_arrays(*law.numbers(), *own, span))
     groups = defaultdict(list)
     for row, key in enumerate(keys.tolist()):
         groups[tuple(key)].append(row)
     spots, families = options.spot / options.strike, []
     for (*numbers, is_call, expiry, strike, _), members in groups.items():
         due = tuple(each for each in options.dividends if strike and each.time <= expiry + SAME_TIME)
-        terms = Law(*numbers)._replace(**curves), bool(is_call), exercise, per_strike(due, strike), expiry > 0
+        terms = law.with_numbers(numbers), bool(is_call), exercise, per_strike(due, strike), expiry > 0
         columns = (rows := np.array(members)), spots[rows], options.strike[rows], options.expiry[rows]
         families.append(_Family(*terms, promise(options, bool(due)), steps, *columns))
     return families

@@ -93,11 +93,14 @@ class _Writer:
         about = provenance(surface.values["error"].ravel(), _LIVE if self.live else None)
         row = sheet.facts(row, "About this report", about, _FACT_WIDTH)
         if surface.dividends:
-            sheet.block(row, 0, [["Ex-time" if surface.today is None else "Ex-date", "Dividend"]], "section")
-            for line, (time, amount) in enumerate(surface.dividends, row + 1):
+            width = 3 if any(each.share for each in surface.dividends) else 2
+            titles = ["Ex-time" if surface.today is None else "Ex-date", "Dividend", "Share of the spot"]
+            sheet.block(row, 0, [titles[:width]], "section")
+            for line, (time, *amounts) in enumerate(surface.dividends, row + 1):
                 sheet.write(line, 0, surface.when(time), FACT if surface.today is None else DATE_FACT)
-                sheet.write(line, 1, amount, FACT)
-            self.inputs["dividends"] = sheet.cells(row + 1, 0, len(surface.dividends), 2)
+                for column in range(1, width):
+                    sheet.write(line, column, amounts[column - 1], FACT)
+            self.inputs["dividends"] = sheet.cells(row + 1, 0, len(surface.dividends), width)
 
     def _findings(self) -> list[tuple[str, str]]:
         surface = self.surface
