@@ -63,4 +63,4 @@ def test_a_cause_is_plain_text_and_empty_where_nothing_fails():
 def test_a_misused_cause_says_how_to_call_it():
     assert '"DC_PRICE"' in DC_CAUSE(NOT_AVAILABLE)
     assert '"DC_PRICE"' in DC_CAUSE("DC_WHY", 1.0)
-    assert DC_CAUSE("DC_BS", 0.25, 0.03, 0.0, 1.0).endswith("DC_BS(vol, rate, [yield])")
+    assert DC_CAUSE("DC_BS", 0.25, 0.03, 0.0, None, 1.0).endswith("DC_BS(vol, rate, [yield], [clock])")

@@ -16,8 +16,11 @@ PADDING = "+0" * 130  # More than Evaluate reads.
 @pytest.mark.parametrize(
     ("formula", "expected"),
     [
-        ("=2*dc_bs( A1 ,,MAX(1,2))", [("DC_BS", "=A1", "", "=MAX(1,2)")]),
-        ("=DC_BS(1,DC_CURVE({1,2},(A1,A2)))", [("DC_CURVE", "={1,2}", "=(A1,A2)"), ("DC_BS", "=1", 0, "")]),
+        ("=2*dc_bs( A1 ,,MAX(1,2))", [("DC_BS", "=A1", "", "=MAX(1,2)", "")]),
+        (
+            "=DC_BS(1,DC_CURVE({1,2},(A1,A2)))",
+            [("DC_CURVE", "={1,2}", "=(A1,A2)"), ("DC_BS", "=1", 0, "", "")],
+        ),
         ('=DC_CURVE("a,"")",\'b,)\'!A1)', [("DC_CURVE", '="a,"")"', "='b,)'!A1")]),
         ("=DC_CURVE(T[[#All],[a'],(]],T[b''s])", [("DC_CURVE", "=T[[#All],[a'],(]]", "=T[b''s]")]),
         ("=DC_CURVE(IF(A1,DC_BS(1,2)),DC_BS(1)&1)", [("DC_CURVE", "=IF(A1,DC_BS(1,2))", "=DC_BS(1)&1")]),

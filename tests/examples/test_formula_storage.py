@@ -42,6 +42,6 @@ def test_a_tip_holds_whole_signatures_of_calls_and_not_of_text(tmp_path):
         for row, text in enumerate(texts):
             sheet.enter(row, 0, text, [[0]], "")
     one, many = openpyxl.load_workbook(tmp_path / "tips.xlsx").active.data_validations.dataValidation
-    assert one.prompt == "DC_BS(vol, rate, [yield])"
+    assert one.prompt == "DC_BS(vol, rate, [yield], [clock])"
     assert 150 < len(many.prompt) <= 255
     assert many.prompt.endswith(")")

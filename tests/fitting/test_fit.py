@@ -177,7 +177,7 @@ def test_no_spread_gains_even_where_the_quotes_offer_one(chain, kind):
     )
     prices = xlcheb.price(model, SPOT, strikes, times[:, None], kind, dividends=PAID)
     assert np.diff(prices, 2).min() > -1e-3
-    assert np.diff(prices, axis=0).min() > -1e-3
+    assert (np.diff(prices, axis=0) > -2e-5 * strikes).all()  # the promised errors of its two prices
 
 
 def test_calls_beside_puts_with_a_heading_and_gaps():
@@ -189,4 +189,15 @@ def test_calls_beside_puts_with_a_heading_and_gaps():
     assert udfs.DC_FIT("bs(rate=0.03)", 100.0, strikes, 0.5, kinds, bids[:4], asks).startswith("#N/A bid has")
     assert udfs.DC_FIT("bs(rate=0.03)", 100.0, strikes, 0.5, "pot", bids, asks).startswith(
         "#VALUE! type must"
+    )
+
+
+def test_under_a_clock_it_fits_the_vol_without_the_events():
+    today, clock = 46377.0, xlcheb.clock(0.1, "NYSE", [(46390.0, 0.07)])
+    options = grid(np.arange(80.0, 121, 2.5), today + np.array([4.0, 7, 18, 32, 88]))
+    prices = xlcheb.price(xlcheb.BlackScholes(0.3, RATE, 0.01, clock), SPOT, *options, today=today)
+    fit = xlcheb.fit(f"bs(rate={RATE}, clock={clock})", None, *quoted(prices, *options), today=today)
+    assert str(clock) in str(fit.model) and fit.inside.mean() > 0.98
+    assert xlcheb.vol(str(fit.model), 100, today + np.arange(4.0, 88, 3), today) == pytest.approx(
+        0.3, abs=0.005
     )

@@ -16,8 +16,10 @@ RATES = xlcheb.Curve((0.25, 1), (0.031, 0.035))
 
 def test_dividends_are_cleaned():
     rows = [[None, ""], ["Ex-date", "Amount"], [0.5, 1], [0.2, "2"], [0.5, 0.5], [0, 1], [-1, 1], [0.3, 0]]
-    assert read_dividends(rows, "dividends", None) == ((0.2, 2.0), (0.5, 1.5))
-    assert read_dividends([["2027-12-21", 1], [TODAY, 1]], "dividends", TODAY) == ((1.0, 1.0),)
+    assert read_dividends(rows, "dividends", None) == ((0.2, 2.0, 0.0), (0.5, 1.5, 0.0))
+    assert read_dividends([["2027-12-21", 1], [TODAY, 1]], "dividends", TODAY) == ((1.0, 1.0, 0.0),)
+    shares = [[0.5, None, "2%"], [0.5, 1, None], [0.7, 1, 0.01]]
+    assert read_dividends(shares, "dividends") == ((0.5, 1.0, 0.02), (0.7, 1.0, 0.01))
 
 
 @pytest.mark.parametrize(
@@ -25,7 +27,9 @@ def test_dividends_are_cleaned():
     [
         ([[46400.0, 1.0]], "give today"),
         ([[0.5, None]], "missing"),
-        ([[0.5, 1.0, 2.0]], "two columns"),
+        ([[0.5, 1.0, 2.0]], "write 2% as 0.02"),
+        ([[0.5, None, None]], "missing"),
+        ([[0.5, 1.0, 0.0, 0.0]], "two columns"),
         ([["Mar 2027", "$1"]], "row 1"),
         ([[0.5, 1.0], ["soon", "some"]], "row 2"),
         ([[0.5, "#N/A"]], "#N/A dividends"),

@@ -12,7 +12,7 @@ from xlcheb.engines.settings import EVERY_SETTING
 from xlcheb.functions import FUNCTIONS
 from xlcheb.market.dividends import Dividend
 from xlcheb.models import MODELS
-from xlcheb.pricing import chain
+from xlcheb.pricing import chain, exercise_gain
 from xlcheb.pricing.router import ENGINES, evaluate
 
 PAGE = (DOCS / "formulas.md").read_text(encoding="utf-8")
@@ -32,9 +32,10 @@ def functions_by_contract():
             found.setdefault(contract_title(type(options.contract)), function)
             raise LookupError  # the price is not needed
 
-        if function.prices:
+        if function.prices and "settings" in [each.name for each in function.arguments]:
             with pytest.MonkeyPatch.context() as patch:
                 patch.setattr(chain, "evaluate", note)
+                patch.setattr(exercise_gain, "evaluate", note)
                 patch.setitem(vars(function), "shortcut", None)
                 getattr(udfs, function.name)(*function.example)
     return found
@@ -63,7 +64,10 @@ def test_a_model_prices_just_the_contracts_that_list_it(title, name):
 def test_cash_dividends(title, name, monkeypatch):
     """They go straight to the router, since a formula that cannot take them has no argument for them."""
     paid = (Dividend(0.2, 1.0),)
-    monkeypatch.setattr(chain, "evaluate", lambda each, *rest: evaluate(replace(each, dividends=paid), *rest))
+    for caller in (chain, exercise_gain):
+        monkeypatch.setattr(
+            caller, "evaluate", lambda each, *rest: evaluate(replace(each, dividends=paid), *rest)
+        )
     stated = TABLE[title, name][0]
     check(outcome(title, MODELS[name].known.model), stated, "dividends")
     assert stated == "no" or "dividends" in [each.name for each in functions_by_contract()[title].arguments]

@@ -12,6 +12,7 @@ from xlcheb.errors import InputError, RangeError
 from xlcheb.fitting.quotes import Quotes
 from xlcheb.market.limits import LARGEST_AMOUNT, SMALLEST_STRIKE
 from xlcheb.models import BlackScholes, Model
+from xlcheb.pricing.limits import MISSING_TODAY
 from xlcheb.pricing.router import evaluate
 
 
@@ -44,6 +45,9 @@ def fit_quotes(
     for parameter, term in zip(held.parameters, held.values().values(), strict=False):
         if term is not None:
             parameter.check(term)
+    if "clock" in held.curves() and quotes.terms.today is None:
+        raise InputError(MISSING_TODAY)
+    held = held.on(quotes.terms.today)
     if not isinstance(held, BlackScholes):
         raise InputError(f'a fit does not support the model {held.name}; use one such as "bs(rate=0.04)"')
     from xlcheb.fitting.market_fit import fit_market  # slow to import, and few programs need it

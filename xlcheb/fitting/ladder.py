@@ -12,7 +12,9 @@ from xlcheb.arrays import Floats, Ints
 from xlcheb.fitting.descent import Matrix, scaled
 from xlcheb.fitting.quotes import Contracts
 
-_SPACING = 0.5  # the most between two rungs, in deviations at the money and more in the wings
+# The most between two rungs, in deviations at the money and more in the wings. Few expiries afford more
+# rungs.
+_SPACING, _SPACING_AN_EXPIRY = (0.25, 0.5), 0.018
 _WIDEST = 0.4  # in the log
 _MARGIN = 0.15  # of the quoted range of log strikes, by which the rungs go past it
 
@@ -25,12 +27,13 @@ class StrikeLadder(Contracts):
     def spanning(cls, quoted: Contracts, centre: float, deviations: Floats) -> Self:
         low, high = np.log([quoted.strike.min() / centre, quoted.strike.max() / centre])
         margin, found = _MARGIN * max(high - low, deviations.max()), []
+        spacing = np.clip(_SPACING_AN_EXPIRY * len(deviations), *_SPACING)
         rungs = np.linspace(low - margin, high + margin, 5)
         for deviation in np.maximum.accumulate(deviations)[::-1]:
             while True:
                 middles = (rungs[1:] + rungs[:-1]) / 2
                 if not (
-                    is_wide := np.diff(rungs) > np.minimum(_SPACING * np.hypot(deviation, middles), _WIDEST)
+                    is_wide := np.diff(rungs) > np.minimum(spacing * np.hypot(deviation, middles), _WIDEST)
                 ).any():
                     break
                 rungs = np.sort(np.append(rungs, middles[is_wide]))

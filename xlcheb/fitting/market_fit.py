@@ -44,17 +44,17 @@ def fit_market(
     start = first_reading(quotes, spot, held.rate, held.dividend_yield)
     quotes = start.quotes
     carry = Carry.of(spot, held.rate, held.dividend_yield, quotes.terms.dividends, quotes.times, start.borrow)
-    smiles = Smiles.around(start, start.deviations) if held.vol is None else None
-    variances = _first_smiles(smiles, start) if smiles else np.empty(0)
+    elapsed, events = timing = _timing(held, quotes)
+    deviations = np.sqrt(np.maximum(start.deviations**2 - events, 0.05 * start.deviations**2))
+    smiles = Smiles.around(start, deviations) if held.vol is None else None
+    variances = _first_smiles(smiles, start, timing) if smiles else np.empty(0)
     state = _State(
         held, smiles, carry, variances, carry.unknowns(start.spot, start.rate, start.dividend_yield)
     )
     if len(state.x):
         state = _rounds(state, start, progress)
     market = state.market()
-    vol = (
-        smiles.surface(state.variances, quotes.times, quotes.times, state.forwards()) if smiles else held.vol
-    )
+    vol = smiles.surface(state.variances, quotes.times, elapsed, state.forwards()) if smiles else held.vol
     return market.spot, replace(held, vol=vol, rate=market.rate, dividend_yield=market.dividend_yield)
 
 
@@ -86,7 +86,7 @@ class _State:
         ]
 
     def market(self) -> Market:
-        return Market(*self.carry.market(self.carried))
+        return Market(*self.carry.market(self.carried), self.held)
 
     def forwards(self) -> Floats:
         return self.carry.forwards(self.carried)
@@ -95,7 +95,9 @@ class _State:
         """With their derivatives in the unknowns."""
         if not self.smiles:
             vols = self.held.vols(contracts.strike, contracts.expiry)
-            return np.maximum(vols**2 * contracts.expiry, 1e-12), Matrix((len(contracts), len(self.x)))
+            return np.maximum(vols**2 * self.held.elapsed(contracts.expiry), 1e-12), Matrix(
+                (len(contracts), len(self.x))
+            )
         where = contracts.series, np.log(contracts.strike)
         matrix = widened(self.smiles.at(*where), len(self.x))
         return np.maximum(matrix @ self.x, 0.01 * self.smiles.typical(*where)), matrix
@@ -104,14 +106,23 @@ class _State:
         return Matrix(np.hstack([np.zeros((len(matrix), len(self.variances))), matrix]))
 
 
-def _first_smiles(smiles: Smiles, start: Start) -> Floats:
+def _timing(held: BlackScholes, quotes: Quotes) -> tuple[Floats, Floats]:
+    """Until each expiry: the time in which the vol is at work, and the variance of the events."""
+    return np.maximum(held.elapsed(quotes.times), 1e-12), held.jumped(quotes.times)
+
+
+def _first_smiles(smiles: Smiles, start: Start, timing: tuple[Floats, Floats]) -> Floats:
     """Smooth and then free of arbitrage, through the variances that the quotes show."""
     quotes, rows = start.quotes, np.isfinite(start.variances)
     doubts = (start.variance_doubts + 0.02 * start.variances)[rows]
     matrix = scaled(smiles.at(quotes.series[rows], np.log(quotes.strike[rows])), 1 / doubts)
-    target, prior, enough = start.variances[rows] / doubts, linear(*smiles.prior), 30 * _ENOUGH * len(quotes)
+    target, prior, enough = (
+        (start.variances - timing[1][quotes.series])[rows] / doubts,
+        linear(*smiles.prior),
+        30 * _ENOUGH * len(quotes),
+    )
     x = descend([linear(matrix, target, 5 * _OUTLIER), prior], smiles.typical(*smiles.knots), enough)
-    rules = NoArbitrage(smiles, x, start.forwards, quotes.times, stiffness=1.0)
+    rules = NoArbitrage(smiles, x, start.forwards, timing, stiffness=1.0)
     return descend([linear(matrix, target, _OUTLIER), prior, rules.calendars, rules.butterflies], x, enough)
 
 
@@ -132,7 +143,9 @@ def _rounds(state: _State, start: Start, progress: Progress) -> _State:
         terms, gain = [_quoted(quotes, tangent, prices), _carry_prior(state)], 0.0
         if state.smiles:
             stiffness = min(10.0 ** (1 + count), 100.0 * (1 + count))
-            rules = NoArbitrage(state.smiles, state.x, state.forwards(), quotes.times, stiffness)
+            rules = NoArbitrage(
+                state.smiles, state.x, state.forwards(), _timing(state.held, quotes), stiffness
+            )
             terms += [rules.calendars, rules.butterflies, *_smile_priors(state, state.smiles, count)]
             is_sound = rules.least_share(state.x) > 0
         if state.smiles and quotes.terms.exercise.american and count:

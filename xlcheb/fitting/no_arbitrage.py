@@ -23,9 +23,10 @@ class NoArbitrage:
     """It is laid out for one set of forwards, and for total variances of about those in `x`."""
 
     def __init__(
-        self, smiles: Smiles, x: Floats, forwards: Floats, elapsed: Floats, stiffness: float
+        self, smiles: Smiles, x: Floats, forwards: Floats, timing: tuple[Floats, Floats], stiffness: float
     ) -> None:
-        """`elapsed` has the time until each expiry."""
+        """`timing` has the clock's time until each expiry, and the variance of its events."""
+        elapsed, events = timing
         knots = [np.log(each / forward) for each, forward in zip(smiles.strikes, forwards, strict=True)]
         grids = [_grid(each, earlier) for each, earlier in zip(knots, [knots[0], *knots], strict=False)]
         series, k = np.arange(len(grids)).repeat(list(map(len, grids))), np.concatenate(grids)
@@ -35,6 +36,7 @@ class NoArbitrage:
             for each in (series, before)
         )
         self.own, self.earlier, self.k = own, earlier, k
+        self.events = events[series], events[before]
         self.typical = smiles.typical(series, k + np.log(forwards[series]))
         level = np.where(has_before, np.maximum(earlier[0] @ x, 0.2 * self.typical), 0.3 * self.typical)
         growth = np.maximum(1 - np.append(0.0, elapsed[:-1]) / elapsed, 1e-3)[series]
@@ -75,7 +77,7 @@ class NoArbitrage:
             blend * (own @ x) + (1 - blend) * (earlier @ x)
             for own, earlier in zip(self.own, self.earlier, strict=True)
         )
-        w = np.maximum(w, 0.01 * self.typical)
+        w = np.maximum(w, 0.01 * self.typical) + blend * self.events[0] + (1 - blend) * self.events[1]
         lean, spread = 1 - self.k * slope / (2 * w), 1 / w + 0.25
         by_level = (lean * self.k * slope + slope**2 / 4) / w**2
         partials = by_level, -lean * self.k / w - slope * spread / 2, np.full(w.shape, 0.5)

@@ -30,12 +30,14 @@ class Market(NamedTuple):
     spot: float
     rate: float | Curve
     dividend_yield: float | Curve
+    timing: BlackScholes  # for its clock
     is_rough: bool = False  # each option then sees a flat yield, which is several times quicker
 
     def prices(self, contracts: Contracts, variances: Floats) -> Floats:
         # With a curve, no table needs to be filled first.
         rate = self.rate if isinstance(self.rate, Curve) else Curve((1.0,), (self.rate,))
-        model = BlackScholes(np.sqrt(variances / contracts.expiry), rate, self._yield(contracts))
+        elapsed = np.maximum(self.timing.elapsed(contracts.expiry), 1e-12)
+        model = BlackScholes(np.sqrt(variances / elapsed), rate, self._yield(contracts), self.timing.clock)
         return evaluate(replace(contracts.under(model, self.spot), is_vetted=True)).values["price"]
 
     def present_values(self, contracts: Contracts) -> tuple[Floats, Floats]:
@@ -46,7 +48,8 @@ class Market(NamedTuple):
         return np.maximum(forward, 1e-6 * self.spot) * discount, contracts.strike * discount
 
     def europeans(self, contracts: Contracts, variances: Floats) -> Floats:
-        return black(contracts.sign, *self.present_values(contracts), np.sqrt(variances))[0]
+        deviations = np.sqrt(variances + self.timing.jumped(contracts.expiry))
+        return black(contracts.sign, *self.present_values(contracts), deviations)[0]
 
     def premiums(self, contracts: Contracts, variances: Floats) -> Floats:
         return self.prices(contracts, variances) - self.europeans(contracts, variances)
@@ -80,6 +83,7 @@ class Tangent:
 
     origin: Floats
     sign: Floats
+    events: Floats  # their variance
     variances: Floats  # at the origin, like the next three
     shares: Floats
     cash: Floats
@@ -106,7 +110,16 @@ class Tangent:
             scaled(of_spot, premiums[2]) + scaled(of_rate, premiums[3]) + scaled(of_yield, premiums[4])
         )
         derivatives = of_variance, scaled(of_spot, leverage) - of_yield, -of_rate, of_premium
-        return cls(origin, contracts.sign, variances, shares, cash, premiums, *derivatives)
+        return cls(
+            origin,
+            contracts.sign,
+            market.timing.jumped(contracts.expiry),
+            variances,
+            shares,
+            cash,
+            premiums,
+            *derivatives,
+        )
 
     def __call__(self, x: Floats) -> tuple[Floats, Callable[[], Matrix]]:
         """The prices, and what gives their Jacobian."""
@@ -114,7 +127,8 @@ class Tangent:
         deviation = np.sqrt(np.maximum(self.variances + self.of_variance @ move, 0.01 * self.variances))
         shares = self.shares * np.exp(np.clip(self.of_shares @ move, -5, 5))
         cash = self.cash * np.exp(np.clip(self.of_cash @ move, -5, 5))
-        european, held, owed, density = black(self.sign, shares, cash, deviation)
+        total = np.sqrt(deviation**2 + self.events)
+        european, held, owed, density = black(self.sign, shares, cash, total)
         premium = (
             self.premiums[0] + self.premiums[1] * (deviation - self._deviations) + self.of_premium @ move
         )
@@ -124,7 +138,8 @@ class Tangent:
                 scaled(self.of_shares, shares * held) - scaled(self.of_cash, cash * owed) + self.of_premium
             )
             return (
-                scaled(self.of_variance, (shares * density + self.premiums[1]) / (2 * deviation)) + by_carry
+                scaled(self.of_variance, (shares * density / total + self.premiums[1] / deviation) / 2)
+                + by_carry
             )
 
         return european + premium, jacobian

@@ -10,10 +10,12 @@ from xlcheb.arrays import Bools
 from xlcheb.contracts.events import timeline
 from xlcheb.contracts.exercise import Exercise
 from xlcheb.induction.program import INTERVAL, NOT_MONITORED
+from xlcheb.market.clock import ClockedVol
 from xlcheb.market.dividends import Dividends
 from xlcheb.models.law import Law
 
 LEAST_VOL = 1e-7  # the grid is laid out in deviations, so an interval needs some
+_LEAST_ON_A_CLOCK = 1e-5  # with less, the kinks of week after week would pile up
 
 
 def intervals(
@@ -36,7 +38,9 @@ def intervals(
     if not curves:
         return table
     forward = law.after(expiry - (table["end"] + np.append(0.0, table["end"][:-1])) / 2)
-    table["vol"] = np.maximum(forward.vol, LEAST_VOL)
+    table["vol"] = np.maximum(
+        forward.vol, _LEAST_ON_A_CLOCK if isinstance(law.vol, ClockedVol) else LEAST_VOL
+    )
     table["rate"], table["dividend_yield"] = forward.rate, forward.dividend_yield
     return table
 

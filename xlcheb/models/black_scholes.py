@@ -33,6 +33,9 @@ class BlackScholes(PowerDiffusion):
     def on(self, today: float | None) -> Self:
         return self if self.clock is None or today is None else replace(self, clock=self.clock.on(today))
 
+    def without_jumps(self) -> Self:
+        return replace(self, clock=self.clock and replace(self.clock, events=()))
+
     def elapsed(self, times: Floats) -> Floats:
         """The time in which the vol is at work."""
         return times if self.clock is None else self.clock.elapsed(times)

@@ -14,7 +14,7 @@ from xlcheb.errors import AccuracyError, RangeError, XlchebError
 from xlcheb.models import MODELS
 from xlcheb.models.parameters import VOL
 from xlcheb.models.text import ANY_VOL
-from xlcheb.pricing.limits import refusals
+from xlcheb.pricing.limits import STILL_TRADING, refusals
 from xlcheb.pricing.price_scale import PriceScale
 from xlcheb.pricing.router import engines_for, evaluate
 from xlcheb.reading.words import listed
@@ -136,7 +136,12 @@ def _below_any_vol(options: Options, quotes: Floats, margin: Floats) -> tuple[Fl
     fixed = (options.expiry == 0) | (options.spot == 0)
     for row in ((quotes <= bounds + margin) | fixed).nonzero()[0].tolist():
         quote, bound = quotes[row], bounds[row]
-        if abs(quote - bound) > margin[row]:
+        if options.expiry[row] == 0:
+            failures[row] = _QuoteError(
+                f"the expiry T is now, so the price is the payoff {bound:.10g} at any vol, got {quote:.12g}. "
+                + STILL_TRADING
+            )
+        elif abs(quote - bound) > margin[row]:
             failures[row] = _out_of_reach(quote, bound)
         else:
             failures[row] = _QuoteError(

@@ -9,6 +9,7 @@ from xlcheb.market.limits import LARGEST_AMOUNT, LONGEST_EXPIRY, SMALLEST_STRIKE
 from xlcheb.market.surface import Surface
 from xlcheb.models import BlackScholes
 
+STILL_TRADING = "If it expires today and still trades, add the close to its date, as in T + TIME(16, 0, 0)"
 MISSING_TODAY = "model has a clock, which needs to know the date; give today, and the times as dates"
 
 
@@ -74,7 +75,9 @@ def _refusal(name: str, value: float, low: float, high: float) -> RangeError:
             f"{label} must be at most {high:g} years, got {value:.12g}; if it is a date, give today too"
         )
     if name == "T":
-        return RangeError(f"{label} must not be negative, got {value:.12g} years; this option has expired")
+        return RangeError(
+            f"{label} must not be negative, got {value:.12g} years; this option has expired. " + STILL_TRADING
+        )
     if value <= 0:
         return RangeError(f"{label} must {'be above 0' if low else 'not be negative'}, got {value:.12g}")
     return RangeError(f"{label} must lie between {low:g} and {high:g}, got {value:.12g}; use another unit")

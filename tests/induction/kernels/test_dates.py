@@ -91,20 +91,22 @@ def test_knock_out_replaces_the_value_beyond_each_barrier(status):
 
 
 @pytest.mark.parametrize("power", [0.0, 0.5])
-@pytest.mark.parametrize("amount", [0.001, 0.05, 0.9])
-def test_before_a_dividend_the_value_is_that_at_the_spot_less_the_dividend(amount, power):
-    found = before_dividend(european(power=power), amount, True, power, 1e-11)
-    assert values(found, state(SPOTS, power), power) == pytest.approx(put(SPOTS - amount), abs=1e-10)
+@pytest.mark.parametrize(("amount", "share"), [(0.001, 0), (0.05, 0), (0.9, 0), (0, 0.03), (0.05, 0.2)])
+def test_before_a_dividend_the_value_is_that_at_the_spot_less_the_dividend(amount, share, power):
+    found = before_dividend(european(power=power), amount, share, True, power, 1e-11)
+    assert values(found, state(SPOTS, power), power) == pytest.approx(
+        put(SPOTS * (1 - share) - amount), abs=1e-10
+    )
 
 
 def test_a_spot_that_cannot_die_keeps_its_lower_tail_below_the_dividend():
-    found, alive = before_dividend(european(), 0.05, False, 0.0, 1e-11), SPOTS > 0.05
+    found, alive = before_dividend(european(), 0.05, 0.0, False, 0.0, 1e-11), SPOTS > 0.05
     assert values(found, X[alive]) == pytest.approx(put(SPOTS[alive] - 0.05), abs=1e-10)
     assert found[0].hi == pytest.approx(np.log(np.exp(-1.6) + 0.05))
 
 
 def at_date(value, payoffs, dividend, american=False, exercisable=False, monitored=NOT_MONITORED):
-    intervals = np.rec.array([(TIME, *LAW[:3], dividend, exercisable, 0, monitored)], INTERVAL)
+    intervals = np.rec.array([(TIME, *LAW[:3], dividend, 0.0, 0.0, exercisable, 0, monitored)], INTERVAL)
     starts, moments = np.cumsum([0, *map(len, payoffs)]), panel_moments(0.0)
     program = Program(LAW, intervals, joined(*payoffs), starts, american, 0.0, moments, 1e-9, X[:0])
     return _at_date(program, State(value, Stepping(TIME, 0, 0.0, 0.0), Goal(TIME, True, [])), 1e-11).value
