@@ -30,8 +30,7 @@ from xlcheb.errors import XlchebError
 from xlcheb.files.chains import ChainFile
 from xlcheb.files.csv_format import write_csv
 from xlcheb.files.dividends import read_dividend_rows
-from xlcheb.files.listing import Listing
-from xlcheb.files.storage import read_table
+from xlcheb.files.listing import Listing, read_fields
 from xlcheb.files.table import Spelling
 from xlcheb.files.xlsx_writer import write_xlsx
 from xlcheb.market.dividends import read_dividends
@@ -86,7 +85,7 @@ def formula(data: bytes, scratch: Path) -> None:
 def chain(data: bytes, scratch: Path) -> None:
     """Every row is read or refused exactly once, and can be written again."""
     scratch.write_bytes(data)
-    source = ChainFile(read_table(scratch), {"today": _TODAY})
+    source = ChainFile(read_fields(scratch, {"today": _TODAY}))
     table, listing = source.table, Listing.of(source.fields)
     rows = list(table.rows())
     seen = [

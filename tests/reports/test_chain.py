@@ -1,3 +1,5 @@
+from itertools import product
+
 import pytest
 from openpyxl import load_workbook
 from pytest import approx
@@ -19,14 +21,42 @@ def test_a_fair_chain_gives_its_vols_back_and_breaks_no_bound(chain):
                 )
                 text += f"{kind},{strike},{years},{bid},{ask}\n"
     tables = chain(text, *MARKET)
-    assert len(tables["Options"]) == 12
+    assert len(tables["Options"]) == 12 and len(tables["Chain"]) == 6
     for row in tables["Options"]:
-        assert (row["Bid vol"], row["Mid vol"], row["Ask vol"]) == approx((0.24, 0.25, 0.26), abs=2e-4)
-        assert row["Price"] == approx(row["Mid"], abs=1e-3)
-    assert [row["At the money"] for row in tables["Term structure"]] == approx([0.25, 0.25], abs=1e-4)
+        assert (row["Bid vol"], row["Mid vol"], row["Ask vol"]) == approx((0.24, 0.25, 0.26), abs=5e-4)
+        assert (row["Price"], row["Vol from"]) == (approx(row["Mid"], abs=0.01), "fit")
+    year = tables["Term structure"][1]
+    assert (year["Forward"], year["Implied move"]) == approx((103.045, 0.19895), rel=1e-3)
+    assert (year["At the money"], year["Forward vol"], year["Borrow"]) == approx((0.25, 0.25, 0), abs=5e-4)
     assert tables["Arbitrage"] == tables["Exercise now"] == []
-    assert tables["Term structure"][1]["Call less put vol"] == approx(0, abs=1e-4)
-    assert chain(text, *MARKET, "--yield", 0.01)["Term structure"][1]["Call less put vol"] > 0.02
+    pair = tables["Chain"][4]
+    assert (pair["Strike"], pair["Put fair value"], pair["Call fair value"]) == approx(
+        (100, 8.675, 11.348), abs=0.01
+    )
+    text = load_workbook(chain.path)["Model"]["B6"].value
+    assert xlcheb.price(text, 100, 100, 1) == approx(pair["Put fair value"])
+
+
+def test_the_earnings_move_is_implied(chain):
+    model, text = (
+        "bs(vol=0.3, rate=0.03, clock=clock(closed=0.2, events=2027-01-28:0.07))",
+        "underlying," + HEADER,
+    )
+    for expiry, strike, kind in product(("2027-01-15", "2027-02-19", "2027-03-19"), range(85, 120, 5), "pc"):
+        price = xlcheb.price(model, 100, strike, expiry, kind, today="2026-12-21")
+        text += f"XYZ,{kind},{strike},{expiry},{max(price - 0.02, 0)},{price + 0.02}\n"
+    flags = "--rate", 0.03, "--today", "2026-12-21", "--earnings", "2027-01-28", "--closed", 0.2
+    rows = chain(text, *flags)["Term structure"]
+    assert [row["Trading-time vol"] for row in rows] == approx([0.3] * 3, abs=2e-3)
+    title, _, _, *findings = load_workbook(chain.path)["Summary"].iter_rows(max_col=2, values_only=True)
+    assert title[0] == "XYZ options, 2026-12-21" and "a move of 7.0%" in dict(findings)["Earnings"]
+
+
+def test_a_model_without_a_vol_shows_black_scholes_vols(chain):
+    heston = str(xlcheb.Heston(0.0625, 1, 0.0625, 0.01, 0, 0.03))
+    flags = "--spot", 100, "--model", heston, "--exercise", "european", "--live"
+    [row] = chain(HEADER + "put,100,1,8.383,8.403", *flags)["Options"]
+    assert (row["Price"], row["Mid vol"]) == approx((8.393, 0.25), abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -55,9 +85,17 @@ def test_europeans_may_trade_below_their_payoff(chain):
 
 def test_exercise_needs_no_time_value_and_no_better_bid(chain):
     rows = "call,110,1,7.1,7.3\nput,110,1,9.9,19\nput,170,1,69.5,70.5\nput,180,1,80.2,80.5"
-    tables = chain(HEADER + rows, *MARKET)
-    assert [row["Strike"] for row in tables["Exercise now"]] == [170]
-    assert [row["Vol from"] for row in tables["Options"]] == ["mid", "mid", "smile", "mid"]
+    [row] = chain(HEADER + rows, *MARKET, "--vol", 0.25)["Exercise now"]
+    assert (row["Strike"], row["Gain"]) == (170, approx(170 * 0.03 / 365, abs=2e-4))  # a day's interest
+    rows = "put,100,2027-12-18,8.6,8.75\ncall,110,2027-12-18,7.1,7.3\nput,170,2027-12-18,69.9,70.1"
+    [row] = chain(HEADER + rows, *MARKET, "--yield", 0, "--today", "2026-12-18")["Exercise now"]
+    assert row["Gain"] == approx(170 * 0.03 * 3 / 365, abs=5e-4)  # that is a Friday
+
+
+def test_too_few_quotes_are_priced_at_their_own_vols(chain):
+    tables = chain(HEADER + "put,100,1,8.6,8.75\nput,170,1,69.5,70.5", *MARKET)
+    assert [row["Vol from"] for row in tables["Options"]] == ["mid", "smile"]
+    assert load_workbook(chain.path)["Summary"]["A4"].value == "Not fitted"
 
 
 @pytest.mark.parametrize("live", [(), ("--live",)])

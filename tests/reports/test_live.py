@@ -67,6 +67,7 @@ def test_a_report_of_values_asks_nothing_of_the_addin(run):
     "flags",
     [
         ("--rate", "0.03", "--yield", "0.01"),
+        ("--rate", "0.03", "--vol", "surface(1: 90:0.28 110:0.24)", "--closed", "0.2"),
         ("--rate", "curve(0.25:0.03, 1:0.04)", "--vol", "curve(0.25:0.2, 1:0.3)", "--exercise", "4"),
         ("--model", "cev(sigma=2.5, beta=1, rate=0.03)", "--exercise", "2027-02-01"),
     ],
@@ -75,3 +76,9 @@ def test_chain(chain, dividends, flags):
     rows = "put,90,2027-06-18,0,3\nput,100,2027-06-18,6,7\ncall,100,2027-01-15,2,3"
     chain("type,strike,expiry,bid,ask\n" + rows, "--spot", 100, *flags, *dividends, "--live")
     assert recalculate(chain.path) == 20
+
+
+def test_a_fitted_chain(chain, dividends):
+    rows = "put,90,2027-06-18,3,3.2\nput,100,2027-06-18,7,7.2\ncall,100,2027-06-18,7,7.2"
+    chain("type,strike,expiry,bid,ask\n" + rows, "--spot", 100, "--rate", 0.03, *dividends, "--live")
+    assert recalculate(chain.path) == 11

@@ -54,3 +54,11 @@ def test_the_order_of_dates_can_be_stated(run):
 
 def test_the_output_must_be_a_workbook(run):
     assert not run("surface", *MODEL, "--spot", 100, code=2, name="out.csv").exists()
+
+
+def test_a_surface_on_a_clock(run):
+    model = "bs(vol=surface(1: 90:0.28 100:0.25 110:0.24), rate=0.03, clock=clock(closed=1))"
+    dates = ("--today", "2026-12-21", "--expiries", "2027-12-21")
+    book = load_workbook(run("surface", "--model", model, "--spot", 100, "--strikes", "100,105", *dates))
+    assert book["Price"]["B6"].value == approx(8.6749, abs=1e-3)
+    assert 0 < book["Boundary"]["B5"].value < 100

@@ -23,10 +23,11 @@ Selection = Sequence[Sequence[Any]]
 
 _BLACK_SCHOLES = ("vol", "rate", "yield")
 _LISTS = ("strikes", "expiries")
-_SURFACE = ("model", *_BLACK_SCHOLES, "spot", *_LISTS, "type", "dividend")
+_SURFACE = ("model", *_BLACK_SCHOLES, "spot", *_LISTS, "type", "today", "dividend")
 _CHAIN = (
     *("model", *_BLACK_SCHOLES, "spot", "expiry", "type", "today", "exercise", "settings", "dividend"),
     *("underlying", "close", "column", "ignore", "date order", "decimal", "percent", "quotes", "strike unit"),
+    *("earnings", "closed", "holidays"),
 )
 _REPEATED = ("column", "ignore")
 _ALIKE = 0.8  # difflib's ratio: a letter or two amiss

@@ -16,6 +16,7 @@ from xlcheb.errors import XlchebError
 _MODULES = {
     "price": "chains",
     "precompute": "chains",
+    "fit": "fit",
     "report": "report",
     "cache": "cache",
     "addin": "addin",

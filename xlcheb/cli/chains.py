@@ -25,7 +25,7 @@ _FLAGS = (
     ("spot", "NUMBER", "The underlying's price."),
     ("strike", "NUMBER", "The strike."),
     ("expiry", "YEARS|DATE", "Years to expiry, or a date with --today."),
-    ("vol", "NUMBER|CURVE", "Black-Scholes vol, as 0.25 or 25%."),
+    ("vol", "NUMBER|CURVE", "Black-Scholes vol, as 0.25 or 25%, or the text of a surface."),
     ("rate", "NUMBER|CURVE", 'Continuously compounded rate, as 0.03 or "curve(0.25:0.031, 1:0.035)".'),
     ("yield", "NUMBER|CURVE", "Continuously compounded yield.  [default: 0]"),
     ("model", "TEXT", 'In place of vol, rate and yield, such as "cev(sigma=2.5, beta=1, rate=0.03)".'),
@@ -148,10 +148,11 @@ def open_chain(file: Path, dividends: Path | None, flags: dict[str, Any]) -> "Ch
     """Reads the files, and tells what was assumed."""
     from xlcheb.files.chains import ChainFile
     from xlcheb.files.dividends import read_dividend_file
+    from xlcheb.files.fields import Fields
     from xlcheb.files.storage import read_table
 
     payments = read_dividend_file(dividends, flags) if dividends else None
-    source = ChainFile(read_table(file, flags.get("encoding"), flags), flags, payments)
+    source = ChainFile(Fields(read_table(file, flags.get("encoding"), flags), flags, payments))
     tell(source.notes)
     return source
 

@@ -32,6 +32,11 @@ class Bar:
         self._clock = threading.Thread(target=self._tick, daemon=True)
         self._clock.start()
 
+    def begin(self, title: str) -> None:
+        """Begins work that cannot be counted."""
+        self._line.desc = title
+        self._line.refresh()
+
     def count(self, title: str, total: int, unit: str) -> None:
         """Begins the work that `advance` counts."""
         line = self._line

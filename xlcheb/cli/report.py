@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from xlcheb.cli.chains import chain_arguments, file_arguments, finish, keep_inputs, open_chain
+from xlcheb.cli.chains import chain_arguments, file_arguments, finish, keep_inputs
+from xlcheb.cli.fit import earnings_arguments
 from xlcheb.cli.progress import at_work, tell
 
 _LONGEST_DEFAULT = 4.1  # years: a little past the last of a surface's default expiries
@@ -63,22 +64,26 @@ def surface(
 
 @report.command()
 @chain_arguments
+@earnings_arguments
 @_output_arguments
 def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags: Any) -> None:
-    """A chain's implied vols, smiles and Greeks, what to exercise, and broken bounds.
+    """A chain's fitted market: forwards, smiles, fair values, what to exercise, and broken bounds.
 
-    FILE, the flags and the exit codes are those of `xlcheb price`.
+    FILE and the flags are those of `xlcheb fit`, and the exit codes those of `xlcheb price`. A file that
+    cannot be fitted is priced as by `xlcheb price`.
     """
     keep_inputs(output, file, dividends)
     with at_work("Reading") as bar:
+        from xlcheb.files.listing import read_fields
         from xlcheb.workbooks.reports.analysis import STAGES, AnalysedChain
         from xlcheb.workbooks.reports.chain_book import write_chain
 
-        source = open_chain(file, dividends, flags)
-        bar.count("Pricing", STAGES, "stages")
-        analysed = write_chain(output, file.name, lambda: AnalysedChain(source, bar.advance), live)
+        fields = read_fields(file, flags, dividends)
+        bar.count("Fitting and pricing", STAGES, "stages")
+        analysed = write_chain(output, file.name, lambda: AnalysedChain(fields, flags, bar.advance), live)
+        tell(fields.notes + [f"there is no fit, as {analysed.unfitted}"] * bool(analysed.unfitted))
     click.echo(f"Wrote {output}")
-    finish(source.table, len(analysed.failures), analysed.failures)
+    finish(fields.table, len(analysed.failures), analysed.failures)
 
 
 def _payments(path: Path, flags: dict[str, Any], date: str | None, expiries: list[str] | None) -> list[Any]:

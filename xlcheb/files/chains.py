@@ -13,13 +13,12 @@ from xlcheb.arrays import Floats
 from xlcheb.contracts.vanilla import read_is_call
 from xlcheb.engines.settings import read_settings
 from xlcheb.errors import InputError, XlchebError
-from xlcheb.files.dividends import DividendFile
 from xlcheb.files.fields import Fields
-from xlcheb.files.headers import Flags, key
+from xlcheb.files.headers import key
 from xlcheb.files.symbols import INDEXES
-from xlcheb.files.table import Row, Table, cell_at, is_blank
-from xlcheb.market.curve_text import is_curve_text, read_curve
+from xlcheb.files.table import Row, cell_at, is_blank
 from xlcheb.market.dividends import read_dividends
+from xlcheb.market.structures import structure_type
 from xlcheb.models import MODELS, BlackScholes
 from xlcheb.models.text import ANY_VOL, ModelColumn, Parsed, read_model, read_parameter, read_term
 from xlcheb.pricing.chain import Chain
@@ -34,20 +33,18 @@ _FOREIGN = {key(p.name) for family in MODELS.values() for p in family.parameters
 
 
 class ChainFile:
-    """Reads options from the rows of `table`, which has one for each instrument."""
+    """Reads options from a table that has a row for each instrument."""
 
-    def __init__(self, table: Table, flags: Flags, dividends: DividendFile | None = None) -> None:
-        self.fields = fields = Fields(table, flags, dividends)
+    def __init__(self, fields: Fields) -> None:
+        self.fields = fields
         self.table, self.notes, self.flags, self.quotes = (
             fields.table,
             fields.notes,
             fields.flags,
             fields.quotes,
         )
-        if table.spelling:
-            self.table = replace(
-                self.table, spelling=replace(table.spelling, decimal_mark=fields.notation.mark)
-            )
+        if spelling := self.table.spelling:
+            self.table = replace(self.table, spelling=replace(spelling, decimal_mark=fields.notation.mark))
         self._check_columns()
         self._check_flags()
 
@@ -131,7 +128,7 @@ class ChainFile:
         for name, parameter in _PARAMETERS.items():
             cells = fields.cells(name, rows)
             if text := self._curve_text(name, cells[0]):
-                curves[parameter.attribute] = read_curve(text, name)
+                curves[parameter.attribute] = read_term(text, parameter)
                 columns.append(Column(np.zeros(len(rows)), {}))
                 continue
             cells = list(map(fields.vol_cell, cells)) if name == "vol" else cells
@@ -149,9 +146,9 @@ class ChainFile:
         return read_model(cell, spare_vol=nan if self.quotes else None)
 
     def _curve_text(self, name: str, cell: Any) -> Any:
-        """The parameter's text if it is a curve. A batch shares its curves."""
+        """The parameter's text if it is a curve or a surface, which a batch shares."""
         is_none = self.fields.vol_cell(cell) is None if name == "vol" else is_blank(cell)
-        return text if is_curve_text(text := self.flags.get(name) if is_none else cell) else None
+        return text if structure_type(text := self.flags.get(name) if is_none else cell) else None
 
     def _check_columns(self) -> None:
         fields = self.fields

@@ -105,12 +105,19 @@ class Listing:
 
 
 def read_listing(path: Path, flags: Flags | None = None, dividends: Path | None = None) -> Listing:
-    """A chain or positions, with the flags of `xlcheb price`. A spot of "implied" is as good as none."""
-    flags = {
-        name: value for name, value in (flags or {}).items() if (name, word(value)) != ("spot", "implied")
-    }
+    """A chain or positions, with the flags of `xlcheb price`."""
+    return Listing.of(read_fields(path, flags, dividends))
+
+
+def read_fields(path: Path, flags: Flags | None = None, dividends: Path | None = None) -> Fields:
+    """A spot of "implied" is as good as none."""
+    flags = dict(flags or {})
+    if is_implied := word(flags.get("spot")) == "implied":
+        del flags["spot"]
     payments = read_dividend_file(dividends, flags) if dividends else None
-    return Listing.of(Fields(read_table(path, flags.get("encoding"), flags), flags, payments))
+    fields = Fields(read_table(path, flags.get("encoding"), flags), flags, payments)
+    fields.notes[:] = [note for note in fields.notes if not (is_implied and note.startswith("spot is"))]
+    return fields
 
 
 def _contracts(fields: Fields, rows: Sequence[Row]) -> _Part:

@@ -11,11 +11,6 @@ from xlcheb.reading.words import shown, word
 _EXAMPLE = "curve(0.25:0.031, 1:0.035)"
 
 
-def is_curve_text(value: object) -> bool:
-    """Whether a value is meant as a curve, well written or not."""
-    return word(value).startswith("curve")
-
-
 @lru_cache(maxsize=64)  # the models of a chain differ in their vols and share their curves
 def read_curve(text: str, name: str) -> Curve:
     """The curve for the parameter `name`. With semicolons between pillars, commas are decimal marks."""

@@ -1,204 +1,213 @@
-"""A chain file's options with their implied vols and Greeks: what the chain report shows."""
+"""A chain file's fitted markets, fair values and smiles: what the chain report shows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from xlcheb.arrays import Bools, Floats, Ints
-from xlcheb.contracts.exercise import AMERICAN
+from xlcheb.arrays import Floats, Ints
 from xlcheb.engines.options import Options
-from xlcheb.engines.valuation import GREEKS, Valuation
+from xlcheb.engines.valuation import GREEKS
 from xlcheb.errors import InputError, XlchebError
-from xlcheb.files.chains import ChainFile
-from xlcheb.files.listing import Listing
-from xlcheb.fitting.arbitrage import QuotedOptions
+from xlcheb.files.fields import Fields
+from xlcheb.files.headers import Flags
+from xlcheb.files.markets import FittedMarket, quoted_markets, sides
+from xlcheb.fitting.arbitrage import Breach, QuotedOptions, breaches
 from xlcheb.fitting.grouping import groups
-from xlcheb.market.curve import Curve
-from xlcheb.models.text import ANY_VOL
-from xlcheb.pricing.implied import implied_vols
-from xlcheb.pricing.router import evaluate
-from xlcheb.reading.words import is_empty
+from xlcheb.fitting.measures import Expiry
+from xlcheb.fitting.quotes import Quotes, Terms
+from xlcheb.models import BlackScholes
+from xlcheb.reading.dates import DAYS_A_YEAR
+from xlcheb.reading.words import word
+from xlcheb.workbooks.reports.rows import OptionRows, first_known, own_vols
+from xlcheb.workbooks.reports.surface import day
 
-_MOST_OPTIONS = 100_000  # a report is built in memory, and the largest listed chains are a fifth of this
-_ROUNDING = 1e-10  # of the strike: in the exercise region the price is the payoff, but for rounding
-STAGES = 6  # of `AnalysedChain`'s work, each of which it reports
+_ROUNDING = 1e-10  # of the strike
+_MOST_FITS = 50  # in one report
+STAGES = 7  # of `AnalysedChain`'s work, each of which it reports
 
 
-class AnalysedChain:
-    """Columns with an entry for each row of the file, in which NaN is "none"."""
+class Series(NamedTuple):
+    """The options of one expiry in one market."""
 
-    def __init__(self, source: ChainFile, progress: Callable[[int], None] = lambda count: None) -> None:
-        if source.table.size > _MOST_OPTIONS:
-            raise InputError(
-                f"a report takes at most {_MOST_OPTIONS:,} options, got {source.table.size:,}; "
-                "split the file, or use xlcheb price"
-            )
-        listing = Listing.of(source.fields)
-        self.market = np.full(len(listing), -1.0)  # each row's underlying and moment
-        for place, snapshot in enumerate(listing.snapshots()):
-            self.market[snapshot.rows] = place
-        self.source, self.rows = source, list(source.table.rows())
-        self.size = len(self.rows)
-        self.failures: dict[int, XlchebError] = {}  # why a row has no price
-        self.batches = self._read()
-        self.stocks = np.flatnonzero(listing.type == "stock").tolist()
-        self.spot, self.strike, self.years = (
-            self.column(lambda options, name=name: getattr(options, name))  # type: ignore[misc]
-            for name in ("spot", "strike", "expiry")
-        )
-        self.is_call: Bools = self.column(lambda options: options.is_call) == 1
-        self.american: Bools = self.column(lambda options: options.exercise == AMERICAN) == 1
-        self.intrinsic = np.maximum(np.where(self.is_call, 1, -1) * (self.spot - self.strike), 0.0)
+    label: str
+    market: int
+    rows: Ints  # by strike
+    drawn: Ints  # those out of the money that have a vol, and no bid of 0
+    expiry: Expiry
+
+
+class AnalysedChain(OptionRows):
+    """A market that is not fitted is priced at the input's vols, or else at those of its mids."""
+
+    def __init__(
+        self, fields: Fields, flags: Flags, progress: Callable[[int], None] = lambda count: None
+    ) -> None:
+        super().__init__(fields, flags)
+        self.markets: list[FittedMarket] = []
+        self.is_fitted = np.zeros(self.size, bool)
+        self.unfitted: str | None = None  # why some market is not fitted
+        self._read(flags)
+        progress(1)
+        self.spot, self.payoff = self.column(lambda options: options.spot), self.payoffs()
         self.readable: Ints = np.flatnonzero(self.strike * self.spot * (1 + self.years) > 0)
-        self.today, self.bid, self.ask = listing.today, listing.bid, listing.ask
-        self.mid, self.notes = self._mids()  # the notes say why a row has no mid vol
-
+        self.bid, self.ask = self.listing.bid, self.listing.ask
+        self.mid, self.notes = self.quotes()  # the notes say why a row has no mid vol
         self.vols: dict[str, Floats] = {}
         for side, quotes in (("bid", self.bid), ("ask", self.ask), ("mid", self.mid)):
-            found = self._gather(
-                quotes > 0,
-                ("implied_vol",),
-                lambda options, rows, quotes=quotes: implied_vols(options, quotes[rows]),  # type: ignore[misc]
-            )
+            found = self.implied(quotes)
             self.vols[side] = found.values["implied_vol"]
             progress(1)
         self.notes |= found.failures
 
-        self.has_vol = np.array([not source.lacks_vol(row) for row in self.rows])
-        own = np.where(self.has_vol, self.column(_flat_vol), np.nan)
-        self.marks = self.vols["mid"] if source.quotes else own  # what the smiles are made of
-        self.smile = self._smile()
-        self.vol = np.where(self.has_vol, own, _first(self.vols["mid"], self.smile))
+        own = np.where(self.has_vol, self.column(own_vols), np.nan)
+        self.marks = self.vols["mid"] if fields.quotes else own  # what an unfitted smile is made of
+        self.smile = np.full(self.size, np.nan)
+        self.series = self._series()
+        self.vol = np.where(self.has_vol, own, first_known(self.vols["mid"], self.smile))
         self.values = self._price()
         progress(1)
-        self.floor = self._at(np.zeros(self.size), ~np.isnan(self.mid), ("price",), False).values["price"]
+        self.floor = self.floors(~np.isnan(self.mid))
+        self._sides = Quotes(Terms(), self.strike, self.years, self.is_call, *sides(fields, self.listing))
+        self.is_quoted, self.inside = self._sides.is_usable(), self._sides.holds(self.values["price"])
         progress(1)
-        self.exercise_vol = _first(self.smile, self.vol) if source.quotes else self.vol
-        self.exercised = self._exercised()
+        self.gain, self.undecided = self._gains()
         progress(1)
 
-    def cells(self, name: str) -> list[Any]:
-        """A column as it was written, with its flag in the empty cells."""
-        flag = self.source.flags.get(name)
-        return [flag if is_empty(cell) else cell for cell in self.source.fields.cells(name, self.rows)]
+    @property
+    def edge(self) -> Floats:
+        """The fair value less the mid."""
+        return np.where(self.has_vol, self.values["price"] - self.mid, np.nan)
 
-    def column(self, read: Callable[[Options], Any]) -> Floats:
-        values = np.full(self.size, np.nan)
-        for rows, options in self.batches:
-            values[rows] = read(options)
-        return values
+    @property
+    def beyond(self) -> Floats:
+        """What buying at the ask gains on the fair value or, if negative, what selling at the bid does."""
+        fair = self.values["price"]
+        cheap, dear = np.fmax(fair - self._sides.ask, 0.0), np.fmax(self._sides.bid - fair, 0.0)
+        return np.where(self.is_quoted & self.has_vol & ~np.isnan(fair), cheap - dear, np.nan)
 
-    def quoted_options(self) -> QuotedOptions:
-        """A lone price stands for both sides, and an ask of 0 for no offer."""
-        lone = np.isnan(self.bid) & np.isnan(self.ask)
-        bid, ask = np.where(lone, self.mid, self.bid), np.where(lone, self.mid, self.ask)
+    def breaches(self) -> list[Breach]:
         styles = list(dict.fromkeys(options.exercise for _, options in self.batches))
-        style = self.column(lambda options: styles.index(options.exercise))
-        rate = self.column(lambda options: _until_expiry(options)[1])
-        dividend_yield = self.column(lambda options: _until_expiry(options)[2])
-        terms = self.spot, self.strike, self.years, self.is_call, self.american, rate, dividend_yield
-        series = style, self.market
-        return QuotedOptions(bid, np.where(ask > 0, ask, np.nan), *terms, self.floor, series)
+        style, (market, rate, borrow) = (
+            self.column(lambda o: styles.index(o.exercise)),
+            np.zeros((3, self.size)),
+        )
+        for each in self.series:
+            market[each.rows], rate[each.rows], borrow[each.rows] = (
+                each.market,
+                each.expiry.rate,
+                each.expiry.borrow,
+            )
+        terms = self.spot, self.strike, self.years, self.is_call, self.are_american(), rate, borrow
+        quoted = QuotedOptions(self._sides.bid, self._sides.ask, *terms, self.floor, (style, market))
+        return breaches(quoted, self.readable)
 
-    def expiries(self) -> list[Ints]:
-        """The rows of each smile, by strike. Another spot is another underlying, or another moment."""
-        return groups(self.readable, self.market, self.spot, self.years, by=self.strike)
+    def _read(self, flags: Flags) -> None:
+        try:
+            self._fit(flags)
+        except XlchebError as error:
+            self.unfitted = str(error)
+        rest = np.flatnonzero(~self.is_fitted & ~self.is_stock)
+        is_all_read = set(rest.tolist()) <= self.listing.failures.keys()
+        if self.markets and is_all_read:
+            self.failures |= self.listing.failures
+            return
+        try:
+            if word(flags.get("spot")) == "implied":
+                raise InputError("--spot implied needs a fit; give a number")
+            self.read_models(rest)
+        except XlchebError as error:
+            if self.unfitted and self.fields.quotes:
+                error = type(error)(f"{error}. No fit could supply it, as {self.unfitted}")
+            if not self.markets:
+                raise error from None
+            self.failures |= dict.fromkeys(rest.tolist(), error) | self.listing.failures
 
-    def smile_rows(self, rows: Ints) -> Ints:
-        """An expiry's marked options, one a strike: the one out of the money, whose quote is mostly vol."""
+    def _fit(self, flags: Flags) -> None:
+        if not self.fields.quotes:
+            raise InputError("the file has no quotes")
+        if len(markets := list(quoted_markets(self.fields, self.listing, flags))) > _MOST_FITS:
+            raise InputError(
+                f"the file has {len(markets):,} underlyings, moments or spots, and a report fits at most "
+                f"{_MOST_FITS}; give --underlying, or --spot implied"
+            )
+        for market in markets:
+            try:
+                if not isinstance(market.held, BlackScholes):
+                    raise InputError(f"the model is {market.held.name}, and this report fits only bs")
+                if market.held.vol is not None:
+                    raise InputError("the vol is given; leave it out to fit a surface")
+                fitted = market.fitted()
+            except XlchebError as error:
+                if flags.get("earnings") and len(markets) == 1:
+                    self.fields.notes.append("--earnings is not used, as there is no fit")
+                self.unfitted = str(error)
+                continue
+            self.markets.append(fitted)
+            self.batches.append((market.rows, fitted.options()))
+            self.is_fitted[market.rows] = self.has_vol[market.rows] = True
+
+    def _series(self) -> list[Series]:
+        """By market, the largest first, and by expiry. Another spot is another market."""
+        snapshot, home = np.zeros(self.size), dict[int, tuple[Options, int]]()
+        for place, each in enumerate(self.listing.snapshots()):
+            snapshot[each.rows] = place
+        for members, options in self.batches:
+            home |= {row: (options, at) for at, row in enumerate(members.tolist())}
+        markets = sorted(groups(self.readable, snapshot, self.spot, by=self.years), key=len, reverse=True)
+        found = []
+        for place, members in enumerate(markets):
+            for rows in groups(members, self.years, by=self.strike):
+                options, at = home[rows[0]]
+                expiry = Expiry.of(options.take(np.array([at])))
+                known = self._out_of_the_money(rows, expiry.forward)
+                # An option without a bid has a mid of half a tick, whatever the vol.
+                drawn = known[~(self.bid[known] <= 0)]
+                if not self.is_fitted[rows[0]]:
+                    expiry = replace(expiry, vols=partial(_between, self.strike[drawn], self.marks[drawn]))
+                    if len(known):
+                        self.smile[rows] = np.interp(self.strike[rows], self.strike[known], self.marks[known])
+                found.append(Series(self._label(rows[0], len(markets) > 1), place, rows, drawn, expiry))
+        return found
+
+    def _out_of_the_money(self, rows: Ints, forward: float) -> Ints:
+        """An expiry's marked options, one a strike: the one whose quote is mostly vol."""
         rows = rows[~np.isnan(self.marks[rows])]
-        outside = self.is_call[rows] == (self.strike[rows] >= self.spot[rows])
+        outside = self.is_call[rows] == (self.strike[rows] >= forward)
         if len(set(self.is_call[rows])) > 1 and outside.any():
             rows = rows[outside]
         return rows[np.unique(self.strike[rows], return_index=True)[1]]
 
-    def _read(self) -> list[tuple[Ints, Options]]:
-        batches = []
-        for members, chain in self.source.chains(self.rows, np.full(self.size, ANY_VOL)):
-            if isinstance(chain, XlchebError):
-                self.failures |= dict.fromkeys(members, chain)
-                continue
-            failures = chain.failures()
-            self.failures |= {members[row]: error for row, error in failures.items()}
-            for rows, options in chain.batches(failures):
-                if options.model.vol_name is None:
-                    raise InputError(
-                        f"a chain report rests on implied vols, which the model {options.model.name} "
-                        "does not have; use another model, or xlcheb price"
-                    )
-                batches.append((np.array(members)[rows], options))
-        return batches
-
-    def _mids(self) -> tuple[Floats, dict[int, XlchebError]]:
-        if not self.source.quotes:
-            return np.full(self.size, np.nan), {}
-        quotes = self.source.quotes.read(self.rows)
-        quotes.values[list(quotes.failures)] = np.nan
-        unquoted = InputError("the quote is not above 0, so it has no implied vol")
-        return quotes.values, dict.fromkeys(
-            np.flatnonzero(quotes.values <= 0).tolist(), unquoted
-        ) | quotes.failures
-
-    def _smile(self) -> Floats:
-        """The vol at each row's strike: linear between the smile's strikes, and flat beyond them."""
-        vols = np.full(self.size, np.nan)
-        for rows in self.expiries():
-            if len(known := self.smile_rows(rows)):
-                vols[rows] = np.interp(self.strike[rows], self.strike[known], self.marks[known])
-        return vols
+    def _label(self, row: int, with_market: bool) -> str:
+        days, today = self.years[row] * DAYS_A_YEAR, self.today[row]
+        label = f"{days:,.{0 if days >= 1 else 2}f} d" if np.isnan(today) else day(round(today + days, 8))
+        market = f"{self.listing.underlying[row] or 'spot'} {self.spot[row]:.6g}"
+        return f"{label}, {market}" if with_market else label
 
     def _price(self) -> dict[str, Floats]:
         wanted = self.has_vol | ~np.isnan(self.vol)
-        valuation = self._at(self.vol, wanted, (*GREEKS, "error"))
+        valuation = self.at(np.where(self.has_vol, np.nan, self.vol), wanted, (*GREEKS, "error"))
         unmarked = InputError("the row has no vol; give one, or a quote")
-        causes = {row: self.notes.get(row, unmarked) for row in np.flatnonzero(~wanted).tolist()}
-        causes = {row: cause for row, cause in causes.items() if row not in self.stocks}
+        causes = {
+            row: self.notes.get(row, unmarked) for row in np.flatnonzero(~wanted & ~self.is_stock).tolist()
+        }
         self.failures = causes | valuation.failures | self.failures
         return valuation.values
 
-    def _exercised(self) -> Ints:
-        """Americans worth their payoff and no more, for which nobody bids more either."""
-        sold = np.where(np.isnan(self.bid), self.mid, self.bid)
-        slack = self.intrinsic + _ROUNDING * self.strike
-        wanted = self.american & (self.intrinsic > 0) & ~(sold > slack)
-        wanted &= self.has_vol | ~np.isnan(self.exercise_vol)
-        return np.flatnonzero(self._at(self.exercise_vol, wanted, ("price",)).values["price"] <= slack)
-
-    def _at(self, vols: Floats, wanted: Bools, names: Sequence[str], jumps: bool = True) -> Valuation:
-        """The outputs at these vols. Where a vol is NaN, a model's vol curve stays."""
-
-        def work(options: Options, rows: Ints) -> Valuation:
-            model = options.model if jumps else options.model.without_jumps()
-            if not np.isnan(vols[rows]).any():
-                model = model.with_vol(vols[rows])
-            return evaluate(replace(options, model=model), names)
-
-        first, second = (
-            self._gather(wanted & (np.isnan(vols) == kept), names, work) for kept in (False, True)
-        )
-        values = {name: _first(first.values[name], second.values[name]) for name in names}
-        return Valuation(values, first.failures | second.failures)
-
-    def _gather(
-        self, wanted: Bools, names: Sequence[str], work: Callable[[Options, Ints], Valuation]
-    ) -> Valuation:
-        result = Valuation.blank(names, self.size)
-        for members, options in self.batches:
-            if len(rows := members[wanted[members]]):
-                result.absorb(rows, work(options.take(wanted[members]), rows))
-        return result
+    def _gains(self) -> tuple[Floats, int]:
+        """Of the options that nobody bids more for than their payoff, and a count of those that failed."""
+        # A quote deep in the money says little about vol.
+        vols = np.where(self.has_vol, np.nan, self.vol)
+        if self.fields.quotes:
+            vols = np.where(
+                self.column(lambda o: bool(o.model.vol_name)) == 1, first_known(self.smile, vols), np.nan
+            )
+        is_better_sold = first_known(self.bid, self.mid) > self.payoff + _ROUNDING * self.strike
+        found = self.exercise_gains(vols, ~is_better_sold & ~np.isnan(self.values["price"]))
+        return found.values["gain"], len(found.failures)
 
 
-def _until_expiry(options: Options) -> Any:
-    return options.model.law(options.strike).until(options.expiry)
-
-
-def _flat_vol(options: Options) -> Any:
-    vol = getattr(options.model, str(options.model.vol_name))
-    return np.nan if isinstance(vol, Curve) else vol
-
-
-def _first(values: Floats, others: Floats) -> Floats:
-    return np.where(np.isnan(values), others, values)
+def _between(strikes: Floats, vols: Floats, wanted: Floats) -> Floats:
+    return np.interp(wanted, strikes, vols, np.nan, np.nan) if len(strikes) else np.nan * wanted

@@ -14,8 +14,10 @@ from xlcheb.files.storage import check_writable
 from xlcheb.workbooks.sheet import Sheet, is_number, workbook
 
 TOP = 3  # the first row under a sheet's title and note
+PAGE = 45  # rows of a table that are printed, where it is long
 UNITS = "Delta and gamma are per unit of spot, vega and rho per 0.01, and theta per calendar day."
 HEADER, FACT, DATE_FACT = "column wrapped", "left wrapped", "left middle date"  # styles
+_MOST_LINES = 5  # of a fact, which may be a whole fitted model
 _LINE = 15  # points: the height of a line of text
 
 
@@ -46,18 +48,46 @@ class ReportSheet(Sheet):
         self.section(row, title, 2)
         for line, (label, value) in enumerate(facts, row + 1):
             self.write(line, 0, label, "note middle")
-            self.write(line, 1, value, DATE_FACT if label == "Valuation date" else FACT)
+            is_cut = isinstance(value, str) and len(value) > _MOST_LINES * width
+            self.write(line, 1, value, DATE_FACT if label == "Valuation date" else FACT + " top" * is_cut)
             if isinstance(value, str) and len(value) > width:
-                self.page.set_row(line, _LINE * math.ceil(len(value) / width))
+                self.page.set_row(line, _LINE * min(math.ceil(len(value) / width), _MOST_LINES))
         return row + len(facts) + 2
+
+    def findings(
+        self, row: int, facts: Sequence[tuple[str, str]], last: int, width: int, style: str = ""
+    ) -> int:
+        """Labels, each with a sentence of `width` letters a line up to column `last`. Gives the next free
+        row."""
+        for line, (label, text) in enumerate(facts, row):
+            self.write(line, 0, label, f"bold top {style}")
+            self.page.merge_range(line, 1, line, last, None)
+            self.write(line, 1, text, "left wrapped top")
+            self.page.set_row(line, _LINE * math.ceil(len(text) / width) + 3)
+        return row + len(facts) + 1
+
+    def columns(self, row: int, fields: Sequence[Field], first: int = 0, extra: str = "") -> int:
+        """A table with its header in this row, and this style added. Gives the next free row."""
+        self.page.set_row(row, 2 * _LINE + 2)
+        for column, (title, style, cells, _) in enumerate(fields, first):
+            self.write(row, column, title, f"{HEADER} text" if style.startswith("text") else HEADER)
+            self.block(row + 1, column, ([cell] for cell in cells), f"{style} {extra}")
+        return row + len(fields[0].cells) + 2
+
+    def print_only(self, rows: int, width: int, first: int = TOP + 1) -> None:
+        """Of a table of so many rows, a page's worth from the row `first` on."""
+        if rows > PAGE:
+            self.write(2, 0, f"{PAGE} of {rows:,} rows print. To print all, clear the print area.", "aside")
+            self.page.repeat_rows(0, TOP)
+            self.page.print_area(first, 0, min(first + PAGE - 1, TOP + rows), width - 1)
+            self.page.fit_to_pages(1, 1)
 
     def table(self, fields: Sequence[Field], frozen: int = 0, filtered: bool = True) -> None:
         """The sheet's one table, whose header stays in view and repeats on every page."""
+        self.columns(TOP, fields)
         self.page.set_row(TOP, (3 if filtered else 2) * _LINE + 2)
-        for column, (title, style, cells, width) in enumerate(fields):
-            self.page.set_column(column, column, width)
-            self.write(TOP, column, title, f"{HEADER} text" if style == "text" else HEADER)
-            self.block(TOP + 1, column, ([cell] for cell in cells), style)
+        for column, field in enumerate(fields):
+            self.page.set_column(column, column, field.width)
         self.page.freeze_panes(TOP + 1, frozen)
         self.page.repeat_rows(TOP)
         if not len(fields[0].cells):
@@ -74,6 +104,14 @@ def report(path: Path, title: str, names: Sequence[str]) -> Iterator[dict[str, R
     check_writable(path)
     with workbook(path, title=title, comments=f"Written by xlcheb {version('xlcheb')}") as book:
         yield {name: ReportSheet(book, name) for name in names}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def sentence(text: object) -> str:
+    return f"{str(text)[:1].upper()}{str(text)[1:]}"
 
 
 def provenance(errors: Iterable[float], live: str | None) -> list[tuple[str, str]]:

@@ -82,7 +82,14 @@ def price_surface(
     is_call, payments = read_is_call(kind or "put"), read_dividends(dividends, "dividends", now)
     strike, expiry = (grid.ravel() for grid in np.meshgrid(across, down))
     chain = Chain.of(
-        parsed, level, strike, expiry, is_call, dividends=payments, settings=read_settings(settings)
+        parsed,
+        level,
+        strike,
+        expiry,
+        is_call,
+        dividends=payments,
+        settings=read_settings(settings),
+        today=now,
     )
 
     def grids(chain: Chain, names: Sequence[str]) -> dict[str, Floats]:
@@ -97,7 +104,7 @@ def price_surface(
     middle = int(np.abs(across - level).argmin())
     accuracy = Settings(accuracy=chain.settings.accuracy)  # a boundary takes no other setting
     longest = Chain.of(
-        parsed, level, across[middle], down[-1], is_call, dividends=payments, settings=accuracy
+        parsed, level, across[middle], down[-1], is_call, dividends=payments, settings=accuracy, today=now
     )
     found = replace(longest, contract=ExerciseBoundary()).value(["boundary"])
     boundary = found.failures.get(0) or found.values["boundary"][0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,10 @@ class _Writer:
 
     def _summary(self) -> None:
         sheet, surface = self.sheets["Summary"], self.surface
-        sheet.head(f"American {surface.kind} surface", f"{surface.model}, spot {surface.spot:.10g}")
+        sheet.head(
+            f"American {surface.kind} surface",
+            f"{shorten(surface.model, 120, placeholder=' …)')}, spot {surface.spot:.10g}",
+        )
         for column, width in enumerate((16, _FACT_WIDTH, 2, 56.5, 1, 56.5)):
             sheet.page.set_column(column, column, width)
         sheet.page.fit_to_pages(1, 1)
