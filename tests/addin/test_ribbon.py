@@ -16,7 +16,7 @@ ID, TEXT = r"[A-Za-z_][\w.-]{0,1023}", r".{1,1024}"
 # The schema takes any name for an icon. Each of these is in use in published add-ins.
 ICON = (
     "AcceptInvitation|CalculateNow|CancelRequest|Chart3DColumnChart|ChartTypeLineInsertGallery|"
-    "ErrorChecking|FileOpen|FileProperties|Help|HyperlinkRemove|Refresh"
+    "ErrorChecking|FileOpen|FileProperties|Help|HyperlinkRemove|PivotTableInsert|Refresh"
 )
 LABELLED = {"id": ID, "label": TEXT}
 BUTTON = {"size": "normal|large", "imageMso": ICON, "onAction": ID, "screentip": TEXT, "supertip": TEXT}

@@ -51,6 +51,19 @@ def test_a_chain_report_takes_settings_and_dates_from_the_sheet(excel, results):
     assert holds(excel.opened[0], udfs.DC_PRICE(MODEL, 100, 105, 73 / 365))
 
 
+def test_a_book_report_takes_dividends_and_events_by_ticker(excel, results):
+    above = [["rate", 0.03], ["today", "2026-12-21"], ["dividend", "XYZ", "2026-12-22", 1.5]]
+    table = [["symbol", "quantity", "mark", "spot"], ["XYZ270219C00100000", -2, 30, 130]]
+    enter(excel, [*above, ["event", "XYZ", "2027-01-28", 0.02], *table])
+    excel.range("A:D").vba_get("Select")
+    excel.press("BookReport")
+    excel.wait()
+    assert excel.opened, excel.app.dialogs
+    book = openpyxl.load_workbook(excel.opened[0])
+    assert book["Exercise"]["A5"].value == "Expect assignment"
+    assert ("Events", "XYZ") in book["Notes"].values
+
+
 def test_a_refused_report_says_why_and_text_stays_text(excel, results):
     enter(excel, [["model", "--help & é"], ["spot", 100]])
     excel.press("SurfaceReport")

@@ -87,7 +87,7 @@ def test_exercise_needs_no_time_value_and_no_better_bid(chain):
     rows = "call,110,1,7.1,7.3\nput,110,1,9.9,19\nput,170,1,69.5,70.5\nput,180,1,80.2,80.5"
     [row] = chain(HEADER + rows, *MARKET, "--vol", 0.25)["Exercise now"]
     assert (row["Strike"], row["Gain"]) == (170, approx(170 * 0.03 / 365, abs=2e-4))  # a day's interest
-    rows = "put,100,2027-12-18,8.6,8.75\ncall,110,2027-12-18,7.1,7.3\nput,170,2027-12-18,69.9,70.1"
+    rows = "put,100,2027-12-18,8.6,8.75\ncall,110,2027-12-18,7.1,7.3\nput,170,2027-12-18,69.5,70"
     [row] = chain(HEADER + rows, *MARKET, "--yield", 0, "--today", "2026-12-18")["Exercise now"]
     assert row["Gain"] == approx(170 * 0.03 * 3 / 365, abs=5e-4)  # that is a Friday
 

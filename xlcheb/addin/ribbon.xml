@@ -17,7 +17,10 @@
                   supertip="Prices, Greeks and the exercise boundary in a new workbook. Select rows of a label and its values: model (or vol, rate and yield) and spot, and if you like strikes, expiries in years, type, and a row labelled dividend for each ex-time and amount."/>
           <button id="xlchebChainReport" label="Chain report" size="large" imageMso="ChartTypeLineInsertGallery"
                   onAction="XlchebChainReport" screentip="Chain report"
-                  supertip="Implied vols, smiles and Greeks in a new workbook. Select a table with its header, such as type, strike, expiry, bid and ask. Above it, rows of a label and a value (spot, rate, yield, today) fill the columns that it lacks."/>
+                  supertip="The fitted market in a new workbook: forwards, smiles, fair values and Greeks. Select a table with its header, such as type, strike, expiry, bid and ask. Above it, rows of a label and a value (spot, rate, today, earnings) give what it lacks."/>
+          <button id="xlchebBookReport" label="Book report" size="large" imageMso="PivotTableInsert"
+                  onAction="XlchebBookReport" screentip="Book report"
+                  supertip="Totals, ladders and what to exercise in a new workbook. Select positions with their header, such as symbol, quantity and mark. Above it, give rate and today, and if you like rows labelled dividend (ticker, ex-date, amount) and event (ticker, date, move)."/>
         </group>
         <group id="xlchebFormulas" label="Formulas">
           <button id="xlchebExplain" label="Explain error" size="large" imageMso="ErrorChecking"

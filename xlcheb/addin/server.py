@@ -94,7 +94,11 @@ def start_precompute(unread: int) -> list[list[Any]]:
 
 @_never_raising
 def start_report(kind: str, cells: Sequence[Any]) -> list[list[Any]]:
-    read = {"surface": selections.surface_arguments, "chain": selections.chain_arguments}[kind]
+    read = {
+        "surface": selections.surface_arguments,
+        "chain": selections.chain_arguments,
+        "book": selections.book_arguments,
+    }[kind]
     return _start(lambda: tasks.report(kind, functools.partial(read, from_com(cells))))
 
 

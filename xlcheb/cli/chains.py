@@ -46,7 +46,7 @@ _READING = (
         "What 1 in the column of strikes is worth, such as 0.001.  [default: detected]",
     ),
 )
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 def file_arguments(command: Callable[..., None]) -> Callable[..., None]:
@@ -64,7 +64,7 @@ def file_arguments(command: Callable[..., None]) -> Callable[..., None]:
     about = "Repeat the last regular dividend at its frequency."
     command = click.option("--carry-dividends", is_flag=True, help=about)(command)
     about = "A CSV or xlsx file of cash dividends: ex-time in years (a date with --today) and amount."
-    return click.option("--dividends", type=_FILE, help=about)(command)
+    return click.option("--dividends", type=FILE, help=about)(command)
 
 
 def chain_arguments(command: Callable[..., None]) -> Callable[..., None]:
@@ -74,7 +74,7 @@ def chain_arguments(command: Callable[..., None]) -> Callable[..., None]:
     command = file_arguments(command)
     for name, metavar, text in reversed(_FLAGS + _READING):
         command = click.option(f"--{name}", metavar=metavar, help=text)(command)
-    return click.argument("file", type=_FILE)(command)
+    return click.argument("file", type=FILE)(command)
 
 
 @click.command()

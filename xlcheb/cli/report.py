@@ -1,4 +1,4 @@
-"""`xlcheb report surface` and `xlcheb report chain`."""
+"""`xlcheb report surface`, `chain` and `book`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,18 +6,24 @@ from typing import Any
 
 import click
 
-from xlcheb.cli.chains import chain_arguments, file_arguments, finish, keep_inputs
-from xlcheb.cli.fit import earnings_arguments
+from xlcheb.cli.chains import FILE, chain_arguments, file_arguments, finish, keep_inputs
+from xlcheb.cli.fit import calendar_arguments, earnings_arguments
 from xlcheb.cli.progress import at_work, tell
 
 _LONGEST_DEFAULT = 4.1  # years: a little past the last of a surface's default expiries
+_output = click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    required=True,
+    help="The .xlsx file to write.",
+)
 
 
 def _output_arguments(command: Callable[..., None]) -> Callable[..., None]:
     about = "Write formulas, which need the add-in, with their values stored."
     command = click.option("--live", is_flag=True, help=about)(command)
-    path = click.Path(dir_okay=False, path_type=Path)
-    return click.option("-o", "--output", type=path, required=True, help="The .xlsx file to write.")(command)
+    return _output(command)
 
 
 @click.group()
@@ -82,6 +88,34 @@ def chain(file: Path, dividends: Path | None, output: Path, live: bool, **flags:
         bar.count("Fitting and pricing", STAGES, "stages")
         analysed = write_chain(output, file.name, lambda: AnalysedChain(fields, flags, bar.advance), live)
         tell(fields.notes + [f"there is no fit, as {analysed.unfitted}"] * bool(analysed.unfitted))
+    click.echo(f"Wrote {output}")
+    finish(fields.table, len(analysed.failures), analysed.failures)
+
+
+@report.command()
+@chain_arguments
+@click.option(
+    "--multiplier", metavar="NUMBER", help="Shares in a contract, if FILE lacks it.  [default: 100]"
+)
+@click.option("--events", type=FILE, help="A CSV or xlsx file of earnings: ticker, date and move.")
+@calendar_arguments
+@_output
+def book(file: Path, dividends: Path | None, output: Path, **flags: Any) -> None:
+    """Positions' totals, ladders, and what to exercise or expect assigned.
+
+    FILE has a quantity and a mark on each row, from which the vols come. The flags and the exit codes are
+    those of `xlcheb price`.
+    """
+    keep_inputs(output, file, dividends, flags["events"])
+    with at_work("Reading") as bar:
+        from xlcheb.files.listing import read_fields
+        from xlcheb.workbooks.reports.positions import STAGES, AnalysedBook
+        from xlcheb.workbooks.reports.positions_book import write_book
+
+        fields = read_fields(file, flags, dividends)
+        bar.count("Pricing", STAGES, "stages")
+        analysed = write_book(output, file.name, lambda: AnalysedBook(fields, flags, bar.advance))
+        tell(fields.notes)
     click.echo(f"Wrote {output}")
     finish(fields.table, len(analysed.failures), analysed.failures)
 

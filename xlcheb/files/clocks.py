@@ -69,7 +69,7 @@ class Clocks:
                 "add a column ticker to the events"
             )
         unused = sorted(self.events.keys() - underlyings - {""})
-        return [f"no position is on {some(unused)}, whose events are not used"] * bool(unused)
+        return [f"no position is on {some(unused)}, whose events are not used"] if unused else []
 
     def days_to_next_open(self, today: float | None) -> float:
         """Until the next chance to exercise."""

@@ -10,6 +10,10 @@ Public Sub XlchebChainReport(ByVal control As Object)
     StartReport "chain"
 End Sub
 
+Public Sub XlchebBookReport(ByVal control As Object)
+    StartReport "book"
+End Sub
+
 Public Sub XlchebExamples(ByVal control As Object)
     Report Ask("start_examples", Array())
 End Sub

@@ -23,7 +23,6 @@ from xlcheb.workbooks.reports.layout import (
     counted,
     provenance,
     report,
-    sentence,
 )
 from xlcheb.workbooks.reports.model_sheet import ModelSheet
 from xlcheb.workbooks.reports.option_sheet import contract_fields, parameters, vol_style, write_options
@@ -40,7 +39,6 @@ _SHEETS = (
     *("Options", "Model", "Notes", "Smile data"),
 )
 _LIVE = "The sheet Options has formulas, which need the xlcheb add-in. The other sheets stay as written."
-_FACT_WIDTH = 110
 _TENORS = (0, 7, 30, 91, 182, 365, 730)  # days: the summary shows the expiry nearest to each
 
 
@@ -190,9 +188,6 @@ def _arbitrage(sheet: ReportSheet, chain: AnalysedChain, broken: list[Breach]) -
 
 
 def _notes(sheet: ReportSheet, chain: AnalysedChain, name: str, live: bool) -> None:
-    sheet.head("Notes", f"How {name} was read and priced.")
-    sheet.page.set_column(0, 0, 20)
-    sheet.page.set_column(1, 1, _FACT_WIDTH)
     inputs = [("Spot", _span(chain.spot.tolist(), "{:,.10g}"))]
     for label, cells in parameters(chain).items():
         spelling = "{:.3%}" if label in ("rate", "yield") else "{:.10g}"
@@ -202,14 +197,7 @@ def _notes(sheet: ReportSheet, chain: AnalysedChain, name: str, live: bool) -> N
     inputs.append(
         ("Settings", _span([str(cell or "accuracy=standard") for cell in chain.cells("settings")], ""))
     )
-    row = sheet.facts(TOP, "Inputs", inputs, _FACT_WIDTH)
-    if chain.fields.notes:
-        row = sheet.facts(
-            row, "Reading the file", [("Note", sentence(n)) for n in chain.fields.notes], _FACT_WIDTH
-        )
-    sheet.facts(
-        row, "About this report", provenance(chain.values["error"], _LIVE if live else None), _FACT_WIDTH
-    )
+    sheet.notes(name, inputs, chain.fields.notes, provenance(chain.values["error"], _LIVE if live else None))
 
 
 def _span(cells: Sequence[Any], spelling: str) -> Any:

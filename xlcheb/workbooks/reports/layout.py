@@ -18,6 +18,10 @@ PAGE = 45  # rows of a table that are printed, where it is long
 UNITS = "Delta and gamma are per unit of spot, vega and rho per 0.01, and theta per calendar day."
 HEADER, FACT, DATE_FACT = "column wrapped", "left wrapped", "left middle date"  # styles
 _MOST_LINES = 5  # of a fact, which may be a whole fitted model
+MOST_CHARTS = 96  # on a sheet: more than any listed chain has expiries
+_ACROSS, _DOWN, _CHART_ROWS = 4, 3, 17  # small charts on a page, and the rows that each takes
+_NOTE_WIDTH = 110
+Facts = Sequence[tuple[str, Any]]
 _LINE = 15  # points: the height of a line of text
 
 
@@ -43,7 +47,7 @@ class ReportSheet(Sheet):
     def section(self, row: int, title: str, width: int) -> None:
         self.block(row, 0, [[title, *[None] * (width - 1)]], "section")
 
-    def facts(self, row: int, title: str, facts: Sequence[tuple[str, Any]], width: int) -> int:
+    def facts(self, row: int, title: str, facts: Facts, width: int) -> int:
         """Labels and values in the first two columns, the second `width` wide. Gives the next free row."""
         self.section(row, title, 2)
         for line, (label, value) in enumerate(facts, row + 1):
@@ -54,9 +58,7 @@ class ReportSheet(Sheet):
                 self.page.set_row(line, _LINE * min(math.ceil(len(value) / width), _MOST_LINES))
         return row + len(facts) + 2
 
-    def findings(
-        self, row: int, facts: Sequence[tuple[str, str]], last: int, width: int, style: str = ""
-    ) -> int:
+    def findings(self, row: int, facts: Facts, last: int, width: int, style: str = "") -> int:
         """Labels, each with a sentence of `width` letters a line up to column `last`. Gives the next free
         row."""
         for line, (label, text) in enumerate(facts, row):
@@ -66,12 +68,31 @@ class ReportSheet(Sheet):
             self.page.set_row(line, _LINE * math.ceil(len(text) / width) + 3)
         return row + len(facts) + 1
 
-    def columns(self, row: int, fields: Sequence[Field], first: int = 0, extra: str = "") -> int:
-        """A table with its header in this row, and this style added. Gives the next free row."""
+    def notes(self, name: str, inputs: Facts, notes: Sequence[str], about: Facts) -> None:
+        """A whole sheet on how a file was read and priced."""
+        self.head("Notes", f"How {name} was read and priced.")
+        self.page.set_column(0, 0, 20)
+        self.page.set_column(1, 1, _NOTE_WIDTH)
+        row, assumed = TOP, [("Note", sentence(note)) for note in notes]
+        for title, facts in (("Inputs", inputs), ("Reading the file", assumed), ("About this report", about)):
+            row = self.facts(row, title, facts, _NOTE_WIDTH) if facts else row
+
+    def chart_grid(self, count: int) -> list[tuple[int, int, int, int]]:
+        """Boxes for so many small charts, up to `MOST_CHARTS`, on pages of their own."""
+        count = min(count, MOST_CHARTS)
+        self.page.set_column(0, _ACROSS - 1, 54)
+        pages = range(1, math.ceil(count / (_ACROSS * _DOWN)))
+        self.page.set_h_pagebreaks([TOP + page * _DOWN * _CHART_ROWS for page in pages])
+        return [
+            (TOP + k // _ACROSS * _CHART_ROWS, k % _ACROSS, 376, 20 * _CHART_ROWS - 8) for k in range(count)
+        ]
+
+    def columns(self, row: int, fields: Sequence[Field]) -> int:
+        """A table with its header in this row. Gives the next free row."""
         self.page.set_row(row, 2 * _LINE + 2)
-        for column, (title, style, cells, _) in enumerate(fields, first):
+        for column, (title, style, cells, _) in enumerate(fields):
             self.write(row, column, title, f"{HEADER} text" if style.startswith("text") else HEADER)
-            self.block(row + 1, column, ([cell] for cell in cells), f"{style} {extra}")
+            self.block(row + 1, column, ([cell] for cell in cells), style)
         return row + len(fields[0].cells) + 2
 
     def print_only(self, rows: int, width: int, first: int = TOP + 1) -> None:

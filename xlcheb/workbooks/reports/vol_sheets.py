@@ -13,13 +13,11 @@ from xlcheb.reading.dates import DAYS_A_YEAR
 from xlcheb.workbooks.charts import COLOURS, Axis, Line, draw, evenly_spaced
 from xlcheb.workbooks.reports.analysis import AnalysedChain, Series
 from xlcheb.workbooks.reports.findings import has_sigma
-from xlcheb.workbooks.reports.layout import TOP, Field, ReportSheet
+from xlcheb.workbooks.reports.layout import MOST_CHARTS, TOP, Field, ReportSheet
 from xlcheb.workbooks.reports.option_sheet import vol_style
 from xlcheb.workbooks.styles import NAVY
 
 Box = tuple[int, int, int, int]
-_MOST_CHARTS = 96  # more expiries than any listed chain has
-_ACROSS, _DOWN, _CHART_ROWS = 4, 3, 17  # charts on a page, and the rows that each takes
 _DELTAS = (-0.05, -0.1, -0.25, -0.4, None, 0.4, 0.25, 0.1, 0.05)  # None is at the money
 _SHARES = (0.5, 0.7, 0.8, 0.9, 0.95, 1.0, 1.05, 1.1, 1.2, 1.3, 1.5)  # of the spot
 _DRAWN_DELTA = 0.005  # a smile is drawn out to this
@@ -160,14 +158,13 @@ def write_smiles(sheet: ReportSheet, data: ReportSheet, chain: AnalysedChain) ->
         if smiles
         else "No option has a vol."
     )
-    if len(smiles) > _MOST_CHARTS:
-        note += f" The first {_MOST_CHARTS} of {len(smiles):,} are drawn."
+    if len(smiles) > MOST_CHARTS:
+        note += f" The first {MOST_CHARTS} of {len(smiles):,} are drawn."
     sheet.head("Smiles by expiry", note)
-    sheet.page.set_column(0, _ACROSS - 1, 54)
     data.head("Smile data", "The points of the smile charts.")
     data.page.hide()
     line = TOP
-    for place, (series, rows) in enumerate(smiles[:_MOST_CHARTS]):
+    for (series, rows), box in zip(smiles, sheet.chart_grid(len(smiles)), strict=False):
         strikes = chain.strike[rows]
         points = {side.title(): (strikes, chain.vols[side][rows]) for side in ("bid", "ask")}
         if chain.is_fitted[rows[0]]:
@@ -186,13 +183,10 @@ def write_smiles(sheet: ReportSheet, data: ReportSheet, chain: AnalysedChain) ->
                     )
                 )
                 line += count
-        box = (TOP + place // _ACROSS * _CHART_ROWS, place % _ACROSS, 376, 20 * _CHART_ROWS - 8)
         vols = _vol_axis(chain, np.concatenate([y for _, y in points.values()]).tolist())
         draw(
             sheet, box, series.label, lines, Axis("Strike").around(strikes.tolist()), vols._replace(title="")
         )
-    pages = math.ceil(min(len(smiles), _MOST_CHARTS) / (_ACROSS * _DOWN))
-    sheet.page.set_h_pagebreaks([TOP + page * _DOWN * _CHART_ROWS for page in range(1, pages)])
 
 
 def _labels(series: Sequence[Series]) -> Field:
