@@ -64,3 +64,9 @@ def test_a_greek_that_cannot_keep_its_promise_is_an_error(monkeypatch):
     option = "bs(vol=0.2, rate=0.04)", 100.0, 100.0, 1.0, "put", 4.0
     assert udfs.DC_GAMMA(*option).startswith("#NUM! this option's gamma cannot be found to within")
     assert udfs.DC_PRICE(*option) > 0
+
+
+def test_rho_where_rounding_tips_a_choice_of_the_induction():
+    model = "cev(sigma=4.469110413943866, beta=1.1, rate=0.01578852423571319, yield=0.07323755080325134)"
+    option = 100, 100, 46138, "put", [46127, 46130, 46137, 46138], [(46130, 0.800505062011343)], 46126
+    assert xlcheb.rho(model, *option) == pytest.approx(-0.018411, rel=0.01)

@@ -29,6 +29,7 @@ from xlcheb.models.law import Law
 from xlcheb.threads import in_parallel
 
 _BUMP_SCALES = (1.0, 0.03, 0.001)  # the next is tried where a bump carries the boundary past the spot
+_WIDE_BUMP = 100.0  # where rounding tips one of the induction's choices, and the price by its panels' error
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,15 +149,22 @@ def _reader(name: str, family: _Family, runs: Runs) -> Reader:
         return np.where(status == CONTINUED, theta(law.after(0.0), spots, price, delta, gamma, gain), 0.0)
 
     def sensitivity(run: ValueFunctions, which: Ints, spots: Floats) -> Floats:
-        def held_prices(moved: Law) -> Floats:
-            again = retraced(runs.induction, run, runs.maturities, family.induction(moved)).read(which, spots)
-            return np.where(again[STATUS] == CONTINUED, again[PRICE], np.nan)
+        price, *_, status = run.read(which, spots)
 
-        slopes = np.where(run.read(which, spots)[STATUS] == CONTINUED, np.nan, 0.0)
+        def held_prices(moved: Law) -> Floats:
+            """And how far they have moved, which a smooth price does equally both ways."""
+            again = retraced(runs.induction, run, runs.maturities, family.induction(moved)).read(which, spots)
+            return np.where(again[STATUS] == CONTINUED, [again[PRICE], np.abs(again[PRICE] - price)], np.nan)
+
+        found = np.where([status == CONTINUED] * 2, np.nan, 0.0)
         for scale in _BUMP_SCALES:
-            if np.isnan(slopes).any():
-                slopes = np.where(np.isnan(slopes), bumped(name, law, held_prices, scale), slopes)
-        return np.nan_to_num(slopes)
+            if np.isnan(found).any():
+                found = np.where(np.isnan(found), bumped(name, law, held_prices, scale), found)
+        slopes, skews = np.nan_to_num(found)
+        if (is_rough := np.abs(skews) > greek_promise(name, slopes) / 4).any():
+            wide, wide_skews = bumped(name, law, held_prices, _WIDE_BUMP)
+            return np.where(is_rough & (np.abs(wide_skews) < np.abs(skews)), wide, slopes)
+        return slopes
 
     return {"theta": decay, "vega": sensitivity, "rho": sensitivity}.get(name) or spot_derivative(name)
 
