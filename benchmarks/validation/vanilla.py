@@ -33,16 +33,18 @@ class Contract(NamedTuple):
 
     @property
     def model(self) -> str:
-        def text(value: object) -> object:
-            return f"curve({', '.join(f'{t}:{v}' for t, v in value)})" if isinstance(value, list) else value
-
-        return (
-            f"{self.kind.split(',')[0]}({', '.join(f'{name}={text(v)}' for name, v in self.params.items())})"
-        )
+        return model_text(self.kind, self.params)
 
     @property
     def promise(self) -> float:
         return 1e-3 * (0.1 if self.kind == "bs" else 1) * (0.1 if self.accuracy == "high" else 1)
+
+
+def model_text(kind: str, params: dict) -> str:
+    def text(value: object) -> object:
+        return f"curve({', '.join(f'{t}:{v}' for t, v in value)})" if isinstance(value, list) else value
+
+    return f"{kind.split(',')[0]}({', '.join(f'{name}={text(v)}' for name, v in params.items())})"
 
 
 def draw(random: np.random.Generator) -> Contract:

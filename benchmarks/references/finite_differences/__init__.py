@@ -2,5 +2,6 @@
 
 from benchmarks.references.finite_differences.refinement import Estimate, price
 from benchmarks.references.finite_differences.sensitivities import greeks
+from benchmarks.references.finite_differences.trading_time import Calendar
 
-__all__ = ["Estimate", "greeks", "price"]
+__all__ = ["Calendar", "Estimate", "greeks", "price"]

@@ -2,10 +2,10 @@
 
     dS / S = (r − q − λκ) dt + σ S^(β/2 − 1) dW + (e^Y − 1) dN,    Y normal, κ = E[e^Y − 1],
 
-where r, q and σ² are constant between pillars.
+where r, q and σ² are constant between pillars. At an event the spot makes a lognormal jump of mean 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,6 +17,7 @@ _PARAMETERS = {
     "cev": {"sigma", "beta", "rate"},
 }
 
+SAME_DATE = 1e-12  # Years. Times such as T·k/n miss the date that they mean by rounding.
 TAIL = 1e-10  # The chance of leaving the domain. A wrong value at its edge costs this share of the strike.
 
 
@@ -32,10 +33,11 @@ class Dynamics:
     intensity: float
     jump_mean: float
     jump_vol: float
+    events: tuple[tuple[float, float], ...] = ()  # times and variances
 
     @classmethod
     def read(cls, model: str, params: dict, strike: float, expiry: float) -> Self:
-        if set(params) - {"yield"} != _PARAMETERS.get(model):
+        if set(params) - {"yield", "clock"} != _PARAMETERS.get(model):
             raise ValueError(f"give 'yield' or not, and one of {_PARAMETERS}; got {model!r} with {params}")
         beta = params.get("beta", 2.0)
         intensity, mean, spread = (params.get(name, 0.0) for name in ("intensity", "jump_mean", "jump_vol"))
@@ -47,14 +49,23 @@ class Dynamics:
                 params["sigma" if model == "cev" else "vol"],
             )
         )
-        times = np.unique(np.r_[0, rate[0], dividend_yield[0], vol[0], expiry].clip(max=expiry))
+        clock = params.get("clock")
+        ends, paces = clock.paces(expiry) if clock else (np.array([np.inf]), np.ones(1))
+        times = np.unique(np.r_[0, rate[0], dividend_yield[0], vol[0], ends, expiry].clip(max=expiry))
         forward_rate = _forwards(rate[0], rate[1], times)
         forward_yield = _forwards(dividend_yield[0], dividend_yield[1], times)
         drift = forward_rate - forward_yield - intensity * np.expm1(mean + spread**2 / 2)
         variance = _forwards(vol[0], vol[1] ** 2, times) * strike ** (beta - 2)
         if variance.min() < 0 or variance.max() == 0:
             raise ValueError(f"the total variance must grow with time, got {params}")
-        return cls(times, forward_rate, drift, variance, beta, intensity, mean, spread)
+        variance *= paces[np.searchsorted(ends, times[1:])]
+        events = tuple(each for each in clock.jumps() if each[0] <= expiry + SAME_DATE) if clock else ()
+        return cls(times, forward_rate, drift, variance, beta, intensity, mean, spread, events)
+
+    def later(self, passed: float) -> Self:
+        """A moment later or sooner, at today's forwards."""
+        events = tuple((time - passed, variance) for time, variance in self.events)
+        return replace(self, times=np.r_[0, self.times[1:] - passed], events=events)
 
     @property
     def expiry(self) -> float:
@@ -67,7 +78,8 @@ class Dynamics:
 
     def deviation(self, spot: float = 1.0) -> float:
         """The standard deviation of the log spot's diffusion to expiry, at the local vol of `spot`."""
-        return float(np.sqrt(self.integral(self.variance, self.expiry) * spot ** (self.beta - 2)))
+        variance = self.integral(self.variance, self.expiry) + sum(size for _, size in self.events)
+        return float(np.sqrt((variance or 1e-4) * spot ** (self.beta - 2)))  # a mesh needs some width
 
     def reach(self, spot: float, side: int) -> float:
         """How far up (+1) or down (−1) the log spot may stray from its drift, but for a chance of TAIL."""

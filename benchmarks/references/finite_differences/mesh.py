@@ -31,6 +31,7 @@ class Mesh:
         dynamics = problem.dynamics
         growth = problem.growth(problem.dates)
         travel = dynamics.integral(dynamics.drift, problem.dates) - np.log(growth)
+        travel += np.log1p(-problem.shares).cumsum()
         paid = float(np.sum(problem.dividends / growth))
         least, most = spots.min(), spots.max()
 

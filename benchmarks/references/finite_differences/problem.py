@@ -7,14 +7,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from benchmarks.references.finite_differences.dynamics import Dynamics
-
-SAME_DATE = 1e-12  # Years. Times such as T·k/n miss the date that they mean by rounding.
+from benchmarks.references.finite_differences.dynamics import SAME_DATE, Dynamics
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`dates` run from 0 to expiry, with a dividend (mostly 0) and a right to exercise (or not) at each.
+    """`dates` run from 0 to expiry, with an event, a dividend (both mostly 0) and a right to exercise (or
+    not) at each, in that order.
 
     In a `moving` frame the nodes drift with the spot, so that a kink in the value stays where it is.
     """
@@ -24,8 +23,11 @@ class Problem:
     american: bool
     dates: np.ndarray
     dividends: np.ndarray
+    shares: np.ndarray  # of the spot, which are paid beside the cash
+    events: np.ndarray  # variances
     exercisable: np.ndarray
     moving: bool
+    lockout: float = 0.0  # until then, and so until after a dividend then, an American cannot be exercised
     short_steps_today: bool = False  # for Greeks, which see how the boundary moves at the very end
 
     @classmethod
@@ -34,20 +36,23 @@ class Problem:
         dynamics: Dynamics,
         is_call: bool,
         exercise: str | Sequence[float],
-        dividends: Sequence[tuple[float, float]],
+        dividends: Sequence[tuple[float, ...]],
+        lockout: float = 0.0,
     ) -> Self:
         if isinstance(exercise, str) and exercise not in ("american", "european"):
             raise ValueError(f"exercise must be 'american', 'european' or times, got {exercise!r}")
         american = isinstance(exercise, str) and exercise == "american"
         last = dynamics.expiry + SAME_DATE
         rights = [t for t in ([] if isinstance(exercise, str) else exercise) if 0 < t <= last]
-        paid = [(t, amount) for t, amount in dividends if 0 < t <= last and amount != 0]
-        later = np.unique(np.r_[dynamics.times[1:], rights, [t for t, _ in paid]])
+        happenings = [(t, cash, sum(share), 0.0) for t, cash, *share in dividends if cash or any(share)]
+        happenings += [(t, 0.0, 0.0, variance) for t, variance in [*dynamics.events, (lockout, 0.0)]]
+        happenings = [each for each in happenings if 0 < each[0] <= last]
+        later = np.unique(np.r_[dynamics.times[1:], rights, [each[0] for each in happenings]])
         dates = np.r_[0, later[np.diff(later, prepend=-1) > SAME_DATE]]
 
-        amounts, exercisable = np.zeros(len(dates)), np.zeros(len(dates), dtype=bool)
-        for t, amount in paid:
-            amounts[1 + np.abs(dates[1:] - t).argmin()] += amount
+        amounts, exercisable = np.zeros((3, len(dates))), np.zeros(len(dates), dtype=bool)
+        for t, *sizes in happenings:
+            amounts[:, 1 + np.abs(dates[1:] - t).argmin()] += sizes
         for t in [*rights, dynamics.expiry]:
             exercisable[1 + np.abs(dates[1:] - t).argmin()] = True
 
@@ -55,7 +60,12 @@ class Problem:
         # layer there. Its nodes move only when a strong drift carries the spot into the money.
         sign = 1.0 if is_call else -1.0
         inwards = sign * dynamics.integral(dynamics.drift, dynamics.expiry) > 2 * dynamics.deviation()
-        return cls(dynamics, sign, american, dates, amounts, exercisable, bool(inwards) or not american)
+        (cash, shares, events), moving = amounts, bool(inwards) or not american
+        return cls(dynamics, sign, american, dates, cash, shares, events, exercisable, moving, lockout)
+
+    def is_free(self, date: int) -> bool:
+        """Whether it can be exercised at any time in the interval that ends at this date."""
+        return self.american and bool(self.dates[date] > self.lockout + SAME_DATE)
 
     def gain(self, spots: np.ndarray) -> np.ndarray:
         """What exercise pays, negative out of the money."""

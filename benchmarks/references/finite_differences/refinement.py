@@ -42,17 +42,20 @@ def price(
     expiry: float,
     is_call: bool,
     exercise: str | Sequence[float] = "american",
-    dividends: Sequence[tuple[float, float]] = (),
+    dividends: Sequence[tuple[float, ...]] = (),
     level: int | None = None,
     tolerance: float = 1e-5,
+    lockout: float = 0.0,
 ) -> Estimate:
     """One option at any number of spots.
 
     `model` is "bs", "merton" or "cev", and `params` has the names of the model's text, with "yield"
     optional. A vol, rate or yield may be a list of (time, term vol or zero rate), read as DC_CURVE reads it.
+    "clock" may give a `Calendar`.
 
     `exercise` is "american", "european" or a sequence of times, to which expiry is added. `dividends` are
-    (time, amount). On an ex-date only an American can be exercised before the drop.
+    (time, amount) or (time, amount, share of the spot). On an ex-date only an American can be exercised
+    before the drop, and that not until after `lockout`.
 
     The grid is refined until the error is estimated below `tolerance` per 100 of strike, or LAST_LEVEL is
     reached: look at `errors`. A `level` fixes the finest grid instead; each costs four times the one before.
@@ -63,7 +66,8 @@ def price(
     if not (strike > 0 and expiry > 0 and np.all(moneyness > 0)):
         raise ValueError(f"spots, strike and expiry must be positive, got {spots!r}, {strike} and {expiry}")
     dynamics = Dynamics.read(model, params, strike, expiry)
-    problem = Problem.state(dynamics, is_call, exercise, [(t, amount / strike) for t, amount in dividends])
+    paid = [(time, cash / strike, *share) for time, cash, *share in dividends]
+    problem = Problem.state(dynamics, is_call, exercise, paid, lockout)
     mesh = mesh_for(problem, moneyness)
 
     # The changes from level to level have zeros in the spot, so each spot takes the worst of its neighbours.
@@ -77,7 +81,7 @@ def price(
             prices, errors = prices[: len(moneyness)], errors.reshape(3, -1).max(axis=0)
             if level is None and 100 * errors.max() <= tolerance:
                 break
-    prices = np.maximum(prices, problem.gain(moneyness).clip(0) if problem.american else 0)
+    prices = np.maximum(prices, problem.gain(moneyness).clip(0) if problem.is_free(1) else 0)
     return Estimate(strike * prices.reshape(np.shape(spots)), strike * errors.reshape(np.shape(spots)))
 
 

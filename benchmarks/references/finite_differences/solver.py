@@ -23,6 +23,11 @@ def solve(problem: Problem, nodes: np.ndarray, steps: int, level: int) -> np.nda
     values = np.zeros(len(nodes))
     for date in range(len(problem.dates) - 1, 0, -1):
         values = _cross(problem, date, nodes * problem.growth(problem.dates[date]), values)
+        if variance := problem.events[date]:
+            count = math.ceil(steps * math.sqrt(variance) / dynamics.deviation()) << level
+            values = _before_event(nodes, values, variance, count)
+        if problem.is_free(date) and (problem.dividends[date] or problem.shares[date]):
+            values = _larger(values, problem.gain(nodes * problem.growth(problem.dates[date])))
         length = problem.dates[date] - problem.dates[date - 1]
         count = steps * math.sqrt(length / dynamics.expiry) + STEPS_PER_JUMP * dynamics.intensity * length
         values = _roll_back(problem, date, nodes, values, math.ceil(count) << level, jumps)
@@ -30,20 +35,34 @@ def solve(problem: Problem, nodes: np.ndarray, steps: int, level: int) -> np.nda
 
 
 def _cross(problem: Problem, date: int, spots: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """From the values just after a date to those just before it."""
-    dividend = problem.dividends[date]
-    dropped = np.maximum(spots - dividend, 0)
-    if dividend:
+    """From the values just after a date to those just before its dividend."""
+    dividend, kept = problem.dividends[date], spots * (1 - problem.shares[date])
+    dropped = np.maximum(kept - dividend, 0)
+    if dividend or problem.shares[date]:
         values = interpolation(spots, dropped) @ values
     if problem.exercisable[date]:
         values = _larger(values, problem.gain(dropped))
-    if spots[1] < dividend < spots[-1]:  # The floor at zero is a kink too.
-        cell = int(np.searchsorted(spots, dividend, side="right")) - 1
-        beyond = dropped[cell + 1] / (spots[cell + 1] - spots[cell])
+    if kept[1] < dividend < kept[-1]:  # The floor at zero is a kink too.
+        cell = int(np.searchsorted(kept, dividend, side="right")) - 1
+        beyond = dropped[cell + 1] / (kept[cell + 1] - kept[cell])
         _average_kink(values, cell, 1 - beyond, (values[cell + 1] - values[0]) / beyond)
-    if dividend and problem.american:
-        values = _larger(values, problem.gain(spots))
     return values
+
+
+def _before_event(nodes: np.ndarray, values: np.ndarray, variance: float, count: int) -> np.ndarray:
+    """A lognormal jump is a diffusion with no drift, no interest and no exercise."""
+    stencil, earlier = _stencil(nodes, 2.0), values
+    for weight, ratio in _steps(variance * np.linspace(0, 1, count + 1) ** 2):
+        known = values + ratio**2 / (1 + 2 * ratio) * (values - earlier)
+        earlier, values = values, _implicit_step(stencil, weight, 0.0, 0.0, known, None, True)
+    return values
+
+
+def _steps(elapsed: np.ndarray) -> list[tuple[float, float]]:
+    """Each step's weight in BDF2, and its ratio to the one before. A ratio of 0 makes it implicit Euler."""
+    steps = np.diff(elapsed)
+    ratios = np.r_[0, steps[1:] / steps[:-1]]
+    return list(zip((steps * (1 + ratios) / (1 + 2 * ratios)).tolist(), ratios.tolist(), strict=True))
 
 
 def _larger(held: np.ndarray, gain: np.ndarray) -> np.ndarray:
@@ -75,19 +94,22 @@ def _roll_back(
     elapsed = (end - start) * (
         np.sin(even * np.pi / 2) if date == 1 and problem.short_steps_today else even
     ) ** 2
-    steps = np.diff(elapsed)
-    ratios = np.r_[0, steps[1:] / steps[:-1]]  # With a ratio of 0, BDF2 is the implicit Euler step.
     growths = problem.growth(end - elapsed[1:])
     earlier = values
-    for step, ratio, growth in zip(steps.tolist(), ratios.tolist(), growths.tolist(), strict=True):
-        weight = step * (1 + ratio) / (1 + 2 * ratio)
+    # On a closed day the drift carries the spot over few cells, and added diffusion would be the larger
+    # error.
+    is_free, upwind = problem.is_free(date), bool(variance > dynamics.variance.max() / 10)
+    for (weight, ratio), growth in zip(_steps(elapsed), growths.tolist(), strict=True):
         change = values - earlier
         known = values + ratio**2 / (1 + 2 * ratio) * change
         if jumps:
             known += weight * jumps(values + ratio * change)
-        floor = problem.gain(growth * nodes) if problem.american else None
+        floor = problem.gain(growth * nodes) if is_free else None
         spread = weight * variance * growth ** (dynamics.beta - 2)
-        earlier, values = values, _implicit_step(stencil, spread, weight * drift, weight * rate, known, floor)
+        earlier, values = (
+            values,
+            _implicit_step(stencil, spread, weight * drift, weight * rate, known, floor, upwind),
+        )
     return values
 
 
@@ -101,7 +123,13 @@ def _stencil(nodes: np.ndarray, beta: float) -> np.ndarray:
 
 @numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
 def _implicit_step(
-    stencil: np.ndarray, spread: float, drift: float, rate: float, known: np.ndarray, floor: np.ndarray | None
+    stencil: np.ndarray,
+    spread: float,
+    drift: float,
+    rate: float,
+    known: np.ndarray,
+    floor: np.ndarray | None,
+    upwind: bool,
 ) -> np.ndarray:
     """Solve min((1 − L) V − known, V − floor) = 0, where L's coefficients include the step's length.
 
@@ -114,7 +142,7 @@ def _implicit_step(
         down = spread * stencil[0, i] + drift * stencil[2, i]
         up = spread * stencil[1, i] + drift * stencil[3, i]
         # Where the drift outruns the mesh, just enough diffusion is added to keep both weights positive.
-        extra = max(0.0, -down * stencil[4, i], -up)
+        extra = upwind * max(0.0, -down * stencil[4, i], -up)
         lower[i], upper[i] = down + extra / max(stencil[4, i], 1e-300), up + extra
         centre[i] = 1 + rate + lower[i] + upper[i]
     centre[-1] -= drift  # At the top the value is taken as proportional to the spot.
