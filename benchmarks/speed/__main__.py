@@ -19,7 +19,7 @@ from tqdm import tqdm
 import xlcheb
 from benchmarks import chains
 from benchmarks.paper.output import panels, small, table
-from benchmarks.speed import lognormal, other_models, resources, stock
+from benchmarks.speed import book, lognormal, other_models, resources, stock
 from benchmarks.speed.timing import Row, timed
 from xlcheb import cache
 from xlcheb.functions.warmup import compile_kernels
@@ -54,7 +54,9 @@ HEADER = (
 @click.argument(
     "path", metavar="[CHAIN]", required=False, type=click.Path(True, dir_okay=False, path_type=Path)
 )
-@click.option("--only", type=click.Choice([*ROWS, "resources"]), multiple=True, help="Only these rows.")
+@click.option(
+    "--only", type=click.Choice([*ROWS, "book", "resources"]), multiple=True, help="Only these rows."
+)
 @click.option(
     "--plot", type=click.Path(dir_okay=False, path_type=Path), help="Where to draw error against time."
 )
@@ -76,7 +78,10 @@ def main(path: Path | None, only: tuple[str, ...], plot: Path | None) -> None:
         numba.set_num_threads(1)
         with threadpool_limits(1):
             rows = [ROWS[name](chain) for name in tqdm([n for n in only or ROWS if n in ROWS], disable=None)]
-        click.echo(table(HEADER, map(_cells, rows)))
+        if rows:
+            click.echo(table(HEADER, map(_cells, rows)))
+        if not only or "book" in only:
+            click.echo("\n" + table(("Work", "Cost"), book.measure(chain)))
         numba.set_num_threads(cores)
         if not only or "resources" in only:
             click.echo("\n" + table(("Measure", "Result"), resources.measure(chain)))
