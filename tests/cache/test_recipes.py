@@ -63,7 +63,7 @@ def heston():
 # For a kind at a version: what fills a few small entries, and their fingerprint.
 SAMPLES = {
     ("patch", 2): (patches, (9.263010958, 1.742726972, -1.507132868)),
-    ("lognormal", 2): (stocks, (14.03429589, 1.239444289, 13.78450339)),
+    ("lognormal", 3): (stocks, (14.03429589, 1.239444289, 13.78450339)),
     ("piecewise", 1): (bermudan, (5.074777092, 1.581651441, 3.790857989)),
     ("heston-stage", 1): (heston_stages, (0.7907063659, 0.7419981564, -0.5916621522)),
     ("moments", 1): (every_method, (13.33314275, 0.1540771743, -1.619377466)),

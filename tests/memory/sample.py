@@ -43,6 +43,31 @@ def calls():
             None,
             quarterly,
         )
+    monday, mixed = 46377, [[46386, 0.3, 0.01], [46420, None, 0.02]]
+    for closed, today in ((0.1, monday), (0, monday + 0.6), (0, monday + 5)):  # the last is a Saturday
+        clock = udfs.DC_CLOCK(closed, monday + 4, [[46386, 0.06], [46400, 0.03]])
+        option = udfs.DC_BS(0.25, 0.05, 0.03, clock), 100, strikes, monday + 50, kinds
+        yield "DC_GREEKS", *option, None, mixed, today
+        yield "DC_EXERCISE_GAIN", *option, mixed, today, None, 3
+    yield "DC_BOUNDARY", option[0], 100, monday + 30, "put", mixed, monday
+    for model in models(random.Random(12).uniform):
+        yield "DC_EXERCISE_GAIN", model, 100, strikes, monday + 50, kinds, mixed, monday, None, 9
+        yield (
+            "DC_LADDER",
+            model,
+            100,
+            1,
+            110,
+            monday + 50,
+            "put",
+            [[-0.1, 0.1]],
+            0,
+            7,
+            None,
+            None,
+            mixed,
+            monday,
+        )
     for _ in range(3):
         for model in models(draw):
             expiry = draw(0.05, 1.0)

@@ -7,7 +7,7 @@ kind, and fails if the sample changes while the version does not.
 
 VERSIONS = {
     "patch": 2,
-    "lognormal": 2,
+    "lognormal": 3,
     "piecewise": 1,
     "moments": 1,
     "joint": 1,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlcheb.arrays import Floats
+from xlcheb.arrays import Bools, Floats
 from xlcheb.contracts.vanilla import read_is_call
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import InputError, RangeError
@@ -20,7 +20,7 @@ from xlcheb.pricing.chain import Chain, check_count
 from xlcheb.pricing.exercise_gain import exercise_gains
 from xlcheb.pricing.higher_greeks import higher_greek
 from xlcheb.pricing.scenarios import OUTPUTS, Scenarios
-from xlcheb.reading.columns import Column, first_failures
+from xlcheb.reading.columns import Column, Failures, first_failures
 from xlcheb.reading.dates import DAYS_A_YEAR
 from xlcheb.reading.numbers import read_number
 from xlcheb.reading.words import is_empty, shown, word
@@ -83,6 +83,22 @@ def _moves(cells: list[Any], name: str, least: float, most: float, example: str)
     return moves
 
 
+def _positions(chain: Chain, quantity: Column, holding: Column) -> tuple[Bools, Bools, Failures]:
+    """Which rows hold options and which stock, and why any cannot be read. The others hold nothing."""
+    kinds, amounts, spots = holding.values, quantity.values, chain.spot.values
+    lacks_terms = (kinds == _NOTHING) | ((kinds != _STOCK) & ~(chain.strike.values > 0))
+    is_held = (amounts != 0) & ~(np.isnan(amounts) & lacks_terms)
+    is_option, is_stock = is_held & (kinds < _STOCK), is_held & (kinds == _STOCK)
+    failures = {row: error for row, error in chain.failures().items() if is_option[row]}
+    for row in np.flatnonzero(is_stock & ~(spots >= 0)).tolist():
+        negative = RangeError(f"the spot S must not be negative, got {spots[row]:.12g}")
+        failures[row] = chain.spot.failures.get(row, negative)
+    for name, is_missing in (("quantity", ~np.isfinite(amounts)), ("type", kinds == _NOTHING)):
+        lacking = InputError(f"{name} is missing; fill it in, or clear the row")
+        failures |= dict.fromkeys(np.flatnonzero(is_missing & is_held).tolist(), lacking)
+    return is_option, is_stock, failures | first_failures(quantity, holding)
+
+
 def _ladder(
     quantity: Column,
     holding: Column,
@@ -95,24 +111,14 @@ def _ladder(
     """A position that cannot be priced fails the whole ladder, since a total without it would mislead."""
     scenarios = Scenarios(
         _moves(spot_moves, "spot_moves", -1.0, 100.0, "a fall of 10% is -0.1"),
-        _moves(vol_moves, "vol_moves", -1.0, 5.0, "five points are 0.05"),
+        _moves(vol_moves, "vol_moves", -1.0, 1.0, "five points are 0.05"),
         days,
     )
-    chain, kinds, amounts = (
-        Chain(is_call=Column(holding.values == _CALL, {}), **terms),
-        holding.values,
-        quantity.values,
-    )
-    check_count(len(kinds) * len(scenarios.spot_moves))
-    is_stock, is_blank = kinds == _STOCK, (kinds == _NOTHING) & np.isnan(amounts)
-    failures = {row: error for row, error in chain.failures().items() if kinds[row] < _STOCK}
-    failures |= {row: error for row, error in chain.spot.failures.items() if is_stock[row]}
-    for name, is_missing in (("quantity", ~np.isfinite(amounts)), ("type", kinds == _NOTHING)):
-        lacking = InputError(f"{name} is missing; fill it in, or clear the row")
-        failures |= dict.fromkeys(np.flatnonzero(is_missing & ~is_blank).tolist(), lacking)
-    failures |= first_failures(quantity, holding)
+    chain, amounts = Chain(is_call=Column(holding.values == _CALL, {}), **terms), quantity.values
+    check_count(len(amounts) * len(scenarios.spot_moves))
+    is_option, is_stock, failures = _positions(chain, quantity, holding)
     total = np.tensordot(amounts[is_stock], scenarios.of_stock(chain.spot.values[is_stock], output), 1)
-    for rows, options in () if failures else chain.batches(np.flatnonzero(kinds >= _STOCK).tolist()):
+    for rows, options in () if failures else chain.batches(np.flatnonzero(~is_option).tolist()):
         found = scenarios.of_options(options, output)
         failures |= {int(rows[row]): error for row, error in found.failures.items()}
         total += np.tensordot(amounts[rows], found.values[output], 1)

@@ -46,16 +46,24 @@ def read_clock(text: str, name: str) -> Clock:
 
 
 def _holidays(cells: list[object]) -> tuple[int, ...] | str:
-    if len(cells) == 1 and word(cells[0]) and not any(map(str.isdigit, word(cells[0]).removesuffix("b3"))):
+    name = word(cells[0]).upper() if cells else ""
+    if name and not any(map(str.isdigit, name.removesuffix("B3"))):
         from holidays import list_supported_financial  # slow to import
 
-        exchange = _ALIASES.get(word(cells[0]).upper(), word(cells[0]).upper())
-        if exchange not in list_supported_financial(include_aliases=True):
+        exchange = _ALIASES.get(name, name)
+        is_known = exchange in list_supported_financial(include_aliases=True)
+        if is_known and len(cells) > 1:  # it would pass for a title, and its holidays would be lost
+            raise InputError(
+                f"holidays must be dates or an exchange, got {shown(cells[0])} and more; "
+                "give the exchange alone, or list every date and leave out its name"
+            )
+        if is_known:
+            return exchange
+        if len(cells) == 1:
             raise InputError(
                 f"holidays must be dates or an exchange such as NYSE, got {shown(cells[0])}; "
                 "try its market identifier code, such as XNYS, or list its holidays"
             )
-        return exchange
     days = {
         int(read_date(day, f"the holiday {where}"))
         for where, (day,) in filled_rows(zip(cells), "holidays", ["date"])
@@ -70,9 +78,8 @@ def _events(rows: Iterable[Sequence[object]], marks: str) -> tuple[tuple[float, 
     for where, (when, size) in filled_rows(rows, "events", ("date", "move")):
         move = read_number(size, f"the move {where}", percent=True, marks=marks)
         if not 0 <= move <= _LARGEST_MOVE:
-            remedy = (
-                f"if you meant {move:.12g}%, write {move / 100:.12g}" if move > 0 else "give its size alone"
-            )
+            meant = f"if you meant {move:.12g}%, write {move / 100:.12g}"
+            remedy = "give its size alone" if move < 0 else meant if move <= 100 else "put the date first"
             raise RangeError(
                 f"the move {where} must lie between 0 and {_LARGEST_MOVE:g}, got {move:.12g}; {remedy}"
             )

@@ -2,11 +2,13 @@
 
 A slope is taken on one side, which leads away from exercise: a higher vol, a spot further out of the money, a
 yield that favours holding. So it holds right up to the boundary. Four points give it to third order, and
-three of them show its error.
+three of them show its error. That test passes by chance at some spots, so a second slope, from half the step,
+must agree too.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,11 +22,16 @@ from xlcheb.engines.valuation import Valuation
 from xlcheb.models import BlackScholes
 from xlcheb.pricing.router import evaluate
 
-_THIRD_ORDER, _SECOND_ORDER = np.array([-11, 18, -9, 2]) / 6, np.array([-3, 4, -1, 0]) / 2
-_SIZES = (1.0, 0.25, 3.0, -0.25, 0.05, -1.0, 0.01)  # of the usual step, tried in turn
+_THIRD_ORDER, _SECOND_ORDER = np.array([[18], [-9], [2]]) / 6, np.array([[4], [-1], [0]]) / 2
+_SIZES = (1.0, 1 / 4, 1 / 16, 1 / 128, 3.0, -1 / 4, 1 / 1024)  # of the usual step, tried in turn
 _VOL_STEP, _SPOT_STEP, _YIELD_STEP = 0.015, 0.02, 1e-3  # of the vol; in deviations; absolute
 _TWO_FACTORS = 3.0  # their errors are larger, and so are their steps
-_FINEST = Settings(tolerance=1.0001e-5)
+_SURELY_SHORT = 0.01  # a size
+_ROUNDING, _NO_GREEK = 1e-14, 1e-9  # on a strike of 1
+# Pairs of settings, tried in turn. The first are the finest that the induction between ex-dates takes.
+_QUICK = Settings(tolerance=1.0001e-5), Settings(tolerance=6e-5)
+_HIGH = Settings(tolerance=1e-4), Settings(tolerance=3e-4)
+_FINEST = Settings(tolerance=1e-6), Settings(tolerance=3e-6)
 
 
 class _Slope(NamedTuple):
@@ -40,10 +47,8 @@ def _vol_moved(options: Options, steps: float) -> tuple[Options, Any]:
 
 def _spot_moved(options: Options, steps: float) -> tuple[Options, Any]:
     """The value bends on the scale of the deviation until the next date."""
-    first = min(
-        [each.time for each in options.dividends[:1]] + [t for t in options.exercise.times if t > 0] + [1.0]
-    )
-    time = np.minimum(options.expiry / options.exercise.count, first)
+    dates = [each.time for each in options.dividends[:1]] + [t for t in options.exercise.times if t > 0]
+    time = np.minimum(options.expiry / options.exercise.count, min([*dates, 1.0]))
     deviation = np.clip(options.model.vol_level() / _vol_unit(options) * np.sqrt(time), 1e-4, 0.5)
     shift = steps * _SPOT_STEP * deviation * np.where(options.is_call, -1.0, 1.0) * options.spot
     return replace(options, spot=options.spot + shift), shift
@@ -52,9 +57,8 @@ def _spot_moved(options: Options, steps: float) -> tuple[Options, Any]:
 def _yield_moved(options: Options, steps: float) -> tuple[Options, Any]:
     """For options of one type, since a curve serves them all."""
     shift, model = steps * _YIELD_STEP * (-1.0 if options.is_call[0] else 1.0), options.model
-    return replace(
-        options, model=replace(model, **{"dividend_yield": model.values()["dividend_yield"] + shift})
-    ), shift
+    moved = {"dividend_yield": model.values()["dividend_yield"] + shift}
+    return replace(options, model=replace(model, **moved)), shift
 
 
 SLOPES = {
@@ -67,58 +71,75 @@ SLOPES = {
 
 def higher_greek(options: Options, name: str) -> Valuation:
     """The one output of that name."""
-    found = Valuation({name: np.zeros(len(options))}, dict(evaluate(options).failures))
-    options = replace(options.at_own_vols(), is_vetted=True)
-    is_open = (
-        (options.expiry > 0) & (options.spot > 0) & ~np.isin(np.arange(len(options)), list(found.failures))
-    )
+    slopes, priced = np.zeros(len(options)), evaluate(options)
+    options, failures = replace(options.at_own_vols(), is_vetted=True), dict(priced.failures)
+    is_open = (options.expiry > 0) & (options.spot > 0) & np.isfinite(priced.values["price"])
+    # A price may equal the payoff some way outside the boundary. These Greeks know their side.
+    if len(rows := np.flatnonzero(is_open & (_time_value(options, priced.values["price"]) == 0))):
+        greeks, strike = evaluate(options.take(rows), ["gamma", "rho"]).values, options.strike[rows]
+        is_open[rows] = ~(np.abs(greeks["gamma"]) * strike + np.abs(greeks["rho"]) / strike < _NO_GREEK)
     for is_call in (False, True):
         rows = np.flatnonzero(is_open & (options.is_call == is_call))
-        for settings in _settings(options):
-            for size in _SIZES:
-                if len(rows):
-                    slopes, is_settled = _attempt(replace(options.take(rows), settings=settings), name, size)
-                    found.values[name][rows], rows = slopes, rows[~is_settled]
-        for row in rows.tolist():
-            allowed = greek_promise(
-                name, np.nan_to_num(found.values[name][row]), options.strike[row], options.model.factors
-            )
-            found.failures[row] = broken_promise(np.inf, allowed, name, "its differences do not settle")
-    found.values[name][list(found.failures)] = np.nan
-    return found
+        for settings, size in product(_settings(options), _SIZES):
+            if len(rows):
+                slopes[rows] = _confirmed(options.take(rows), name, settings, size)
+                rows = rows[np.isnan(slopes[rows])]
+    for row in np.flatnonzero(np.isnan(slopes)).tolist():
+        [floor] = _allowed(options.take(np.array([row])), name, 0.0)
+        failures[row] = broken_promise(np.inf, floor, name, "its differences do not settle")
+    slopes[list(failures)] = np.nan
+    return Valuation({name: slopes}, failures)
 
 
-def _settings(options: Options) -> list[Settings]:
+def _settings(options: Options) -> list[tuple[Settings, Settings]]:
     """A slope needs more accuracy than its output, where an engine can give that."""
+    own = options.settings, options.settings
     if options.settings != DEFAULT_SETTINGS or options.model.factors > 1:
-        return [options.settings]
-    is_quick = isinstance(options.model, BlackScholes)
-    return [_FINEST if is_quick else Settings(accuracy="high"), DEFAULT_SETTINGS]
+        return [own]
+    return [_QUICK, _FINEST, own] if isinstance(options.model, BlackScholes) else [_HIGH, _FINEST, own]
 
 
-def _attempt(options: Options, name: str, size: float) -> tuple[Floats, Any]:
-    (output, moved, unit), factors = SLOPES[name], options.model.factors
-    size *= _TWO_FACTORS if factors > 1 else 1.0
-    base = evaluate(options, ["price", output]).values
-    points = [moved(options, size * count) for count in (1, 2, 3)]
-    values = np.array([base[output], *(evaluate(each, [output]).values[output] for each, _ in points)])
-    fine, rough = (
-        unit * (weights[:, None] * (values - values[0])).sum(0) / points[0][1]
-        for weights in (_THIRD_ORDER, _SECOND_ORDER)
-    )
-    # The floors are those of a lognormal vol.
-    scale = {"vanna": 1, "volga": 2}.get(name, 0)
-    allowed = (
-        greek_promise(name, fine * _vol_unit(options) ** scale, options.strike, factors)
-        / _vol_unit(options) ** scale
-    )
+def _confirmed(options: Options, name: str, settings: tuple[Settings, Settings], size: float) -> Floats:
+    """NaN unless half the step gives the same under the second settings."""
+    slopes = _attempt(replace(options, settings=settings[0]), name, size)
+    if len(rows := np.flatnonzero(np.isfinite(slopes))):
+        again = replace(options.take(rows), settings=settings[1])
+        agrees = (
+            np.abs(_attempt(again, name, size / 2) - slopes[rows]) <= _allowed(again, name, slopes[rows]) / 2
+        )
+        slopes[rows[~agrees]] = np.nan
+    return slopes
+
+
+def _attempt(options: Options, name: str, size: float) -> Floats:
+    """NaN where the step is too long or too short."""
+    output, moved, unit = SLOPES[name]
+    size *= _TWO_FACTORS if options.model.factors > 1 else 1.0
+    base = evaluate(options, [output]).values[output]
+    points, (step, *_) = zip(*(moved(options, size * count) for count in (1, 2, 3)), strict=True)
+    changes = np.array([evaluate(each, [output]).values[output] for each in points]) - base
+    fine, rough = (unit * (weights * changes).sum(0) / step for weights in (_THIRD_ORDER, _SECOND_ORDER))
+    is_smooth = np.abs(fine - rough) <= _allowed(options, name, fine) / 2
+    if output == "price":
+        # A time value leaves 0 like a square. A step that adds far more has leapt over that bend.
+        time_value, bend = _time_value(options, base), np.abs(changes[1] - 2 * changes[0])
+        is_short = (np.abs(changes[0]) <= 2 * (time_value + bend)) | (abs(size) < _SURELY_SHORT)
+        is_smooth &= is_short & (_time_value(options, base + changes[0]) > 0)
+    return np.where(is_smooth, fine, np.nan)
+
+
+def _time_value(options: Options, prices: Floats) -> Floats:
+    """What exercise now would lose. It is infinite where that is not allowed, or would pay nothing."""
     gain = np.where(options.is_call, 1, -1) * (options.spot - options.strike)
-    is_exercised = (
-        (options.exercise.american or 0.0 in options.exercise.times)
-        & (gain > 0)
-        & (np.abs(base["price"] - gain) < 1e-14 * options.strike)
-    )
-    return np.where(is_exercised, 0.0, fine), is_exercised | (np.abs(fine - rough) <= allowed / 2)
+    is_free = options.exercise.american or 0.0 in options.exercise.times
+    excess = np.where(is_free & (gain > 0), np.abs(prices - gain), np.inf)
+    return np.where(excess < _ROUNDING * options.strike, 0.0, excess)
+
+
+def _allowed(options: Options, name: str, slopes: Floats | float) -> Floats:
+    """The floors are those of a lognormal vol."""
+    unit = _vol_unit(options) ** {"vanna": 1, "volga": 2}.get(name, 0)
+    return greek_promise(name, slopes * unit, options.strike, options.model.factors) / unit
 
 
 def _vol_unit(options: Options) -> Any:

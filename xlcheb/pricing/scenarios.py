@@ -60,10 +60,8 @@ class Scenarios:
     def _with_vol_moved(self, options: Options, move: float) -> Options:
         level = options.model.vol_level()
         if self.least_vol is not None:
-            return replace(
-                options,
-                model=options.model.shifted(np.maximum(move, np.minimum(self.least_vol - level, 0.0))),
-            )
+            stopped = np.maximum(move, np.minimum(self.least_vol - level, 0.0))
+            return replace(options, model=options.model.shifted(stopped))
         if np.min(level) + move < 0:
             raise RangeError(
                 f"vol_moves must leave every vol at 0 or above, got {move:.12g} on a vol of "
@@ -71,7 +69,12 @@ class Scenarios:
             )
         moved = options.model.shifted(move) if move else options.model
         if isinstance(vol := getattr(moved, "vol", None), Curve):
-            vol.check_total_variance()
+            try:
+                vol.check_total_variance()
+            except RangeError as falling:
+                raise RangeError(
+                    f"vol_moves has {move:.12g}, after which {falling}; use a smaller fall"
+                ) from None
         return replace(options, model=moved)
 
 
@@ -80,8 +83,7 @@ def _output(name: str) -> str:
 
 
 def _after(options: Options, days: float) -> Iterator[tuple[Ints, Options]]:
-    """In parts, with their rows. Every date has come closer, and the forwards are those that were
-    expected."""
+    """In parts, with their rows. Every date has come closer, and curves keep their forwards."""
     rows, passed, exercise = np.arange(len(options)), days / DAYS_A_YEAR, options.exercise
     if not days:
         yield rows, options

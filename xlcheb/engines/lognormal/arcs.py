@@ -85,8 +85,7 @@ def pace(arc: Arc, side: float) -> float:
 
 @kernel
 def reach(arc: Arc, side: float) -> float:
-    """The root of `back` beyond which the boundary has run away from the paths that start at the arc's
-    end."""
+    """The root of `back` beyond which the boundary has outrun the paths from the arc's end."""
     return _OUTRUN / max(pace(arc, side), _OUTRUN)
 
 
@@ -118,8 +117,7 @@ def sources(arc: Arc, span: Span, roots: Row, weights: Row) -> Sources:
 
 @inlined
 def premium(points: Sources, x: float, side: float, has_yield: bool) -> tuple[float, float, float, Row, Row]:
-    """The premium at x with two derivatives. Then each point's part in the derivatives of the first two in
-    b."""
+    """The premium at x with two derivatives. Then how the first two move with b at each point."""
     sharpness = 1.0 / points.deviation
     d = (points.level - x) * sharpness * side
     chance, density = normal(d)
@@ -139,9 +137,8 @@ def premium_of(arc: Arc, span: Span, x: float, side: float) -> tuple[float, floa
     """The premium that one arc earns, with two derivatives, however near to the arc x is."""
     unit, roots, weights = step_deviation(arc), load(GAUSS, 0), load(GAUSS, ORDER)
     distance = abs(x - arc.edge) + math.sqrt(max(span.variance - arc.span[0], 0.0))
-    near = min(
-        max(1.5 * distance / unit, 1e-9), reach(arc, side)
-    )  # the roots within which the density changes fast
+    # The density changes fast within these roots.
+    near = min(max(1.5 * distance / unit, 1e-9), reach(arc, side))
     has_yield = arc.forwards[2] != 0
     value, slope, curve, _, _ = premium(sources(arc, span, roots * near, weights * near), x, side, has_yield)
     if near < 1:

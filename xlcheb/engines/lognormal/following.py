@@ -11,8 +11,7 @@ from xlcheb.engines.lognormal.quiet import place_quietly
 from xlcheb.engines.lognormal.span import Span, forget_panel, lengthened, log_drift
 from xlcheb.engines.lognormal.state import Stage, Terms, Workspace, carries, is_quiet, projected, wait
 
-# Of a region that goes on, and of a newborn one: the arcs for a carry of 1e-3, and the power that spaces them
-# in θ.
+# Of a region that goes on, and of a newborn one: the arcs for a carry of 1e-3, and their grading in θ.
 _DENSITY, _GRADING = (1.4, 1.1), (1.5, 1.3)
 _LEAST_CARRY = 0.02
 _LAST_STRIDE, _SHORTEST_STRIDE = 1 / 4, 1 / 128  # in arcs of the plan
@@ -32,7 +31,9 @@ def follow_boundary(value: Pieces, stage: Stage, terms: Terms, work: Workspace) 
     earned, forgone = carries(stage.forwards, terms.side)
     # Rho is about the premium over the rate, so a small rate must not mean a rougher boundary.
     carry = max(earned, earned - forgone, _LEAST_CARRY * earned / max(earned, forgone))
-    count = 1 if is_quiet(stage) else math.ceil(_planned(stage, carry, _DENSITY[newborn]) * terms.fineness)
+    # Today's arcs are halved anyway, so two arcs would repeat the run with one, and its error too.
+    planned = max(_planned(stage, carry, _DENSITY[newborn]), 1 + (stage.start == 0 and terms.fineness > 1))
+    count = 1 if is_quiet(stage) else math.ceil(planned * terms.fineness)
     allowed = _LOCAL_TOLERANCE / terms.fineness**4 * max(earned, earned - forgone) / carry
     if state.arcs and state.arcs + count > MOST_ARCS / 2:
         value = projected(value, terms, work)
@@ -49,10 +50,10 @@ def follow_boundary(value: Pieces, stage: Stage, terms: Terms, work: Workspace) 
         span = lengthened(as_span(state.span), stage.forwards, time)
         for field in range(3):
             arc.forwards[field], arc.span[field] = stage.forwards[field], span[field]
-        # Until today, diffusion spreads the error thin.
-        error = _placed(arc, borrowed(value), span, stage, terms, work) * math.sqrt(
+        thinned = math.sqrt(
             time / max(stage.start + stage.length - theta**2, time)
-        )
+        )  # by diffusion until today
+        error = _placed(arc, borrowed(value), span, stage, terms, work) * thinned
         if error > allowed and stride > _SHORTEST_STRIDE:
             # A newborn arc may stray deep inside the region. The value leaves the payoff there, and later
             # arcs show it however short they are. A projection puts it back.

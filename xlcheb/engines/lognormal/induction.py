@@ -40,8 +40,7 @@ _ORDINARY_MONEYNESS = 2.5
 
 @kernel
 def induct(market: NDArray[Any], terms: Terms, work: Workspace) -> Pieces:
-    """The value function where the last span starts. The rest of the solution is in the state and the
-    arcs."""
+    """The value function where the last span starts. The state and the arcs hold the rest."""
     state, value, last = work.state[0], payoff_of(terms, work), 0
     _survey(market, terms, state)
     start_span(state)
@@ -66,10 +65,8 @@ def _before_events(value: Pieces, interval: Any, terms: Terms, work: Workspace) 
     state = work.state[0]
     if interval.cash or interval.share:
         value, cash = projected(value, terms, work), interval.cash / terms.strike
-        value, state.edge = (
-            before_dividend(value, cash, interval.share, False, 0.0, terms.tolerance),
-            math.nan,
-        )
+        value = before_dividend(value, cash, interval.share, False, 0.0, terms.tolerance)
+        state.edge = math.nan
     elif interval.jump and state.arcs:
         value = projected(value, terms, work)
     if interval.jump:  # it costs no time, so no one exercises to escape it

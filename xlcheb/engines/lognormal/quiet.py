@@ -42,11 +42,8 @@ def _meeting(
     """Newton's method, on a gap that is convex and rises away from the exercise region."""
     forget_panel(scratch)
     for iteration in range(1, _MOST_ITERATIONS):
-        held, earlier, spot = (
-            expectation_at(value, span, x, scratch),
-            past_premium(past, span, x, side),
-            math.exp(x),
-        )
+        held, earlier = expectation_at(value, span, x, scratch), past_premium(past, span, x, side)
+        spot = math.exp(x)
         gap, slope = held[0] + earlier[0] - side * (1 - spot), held[1] + earlier[1] + side * spot
         move = -gap / slope if side * slope > 0 else -side * math.copysign(unit, gap)
         x += min(max(move, -3 * unit), 3 * unit)

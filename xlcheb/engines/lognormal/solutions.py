@@ -44,16 +44,12 @@ def solve(
     out, starts = np.empty(2048 * len(options), np.uint8), np.zeros(len(options) + 1, np.int64)
     usual = market[:2]["variance"].max()  # today may be closed
     for k, option in enumerate(options):
-        law, contract = (
-            (option[VOL], option[RATE], option[YIELD]),
-            (option[STRIKE], option[EXPIRY], option[SIDE]),
-        )
+        law = option[VOL], option[RATE], option[YIELD]
+        contract = option[STRIKE], option[EXPIRY], option[SIDE], option[AMERICAN] > 0
         # It shrinks with the width of the value's bend, so that gamma keeps its relative accuracy.
         tolerance = _TOLERANCE * min(1.0, 4 * option[VOL] * math.sqrt(usual * option[EXPIRY]))
         for fineness in (option[FINENESS], 2 * option[FINENESS]):
-            terms = Terms(
-                *law, *contract, option[AMERICAN] > 0, max(tolerance / fineness**4, _ROUNDING), fineness
-            )
+            terms = Terms(*law, *contract, max(tolerance / fineness**4, _ROUNDING), fineness)
             value = induct(market, terms, work)
             if state[0].error <= option[PROMISE]:
                 break
@@ -106,20 +102,15 @@ def read(
         state = solutions[first : first + _STATE].view(STATE)[0]
         middle = first + _STATE + _ARC * state.arcs
         arcs, span = solutions[first + _STATE : middle].view(ARC), as_span(state.span)
-        if not (
-            state.error <= options[k, PROMISE]
-            and side * x > state.deepest
-            and span.variance > _LEAST_VARIANCE
-        ):
+        is_served = side * x > state.deepest and span.variance > _LEAST_VARIANCE
+        if not (is_served and state.error <= options[k, PROMISE]):
             continue
         distance = side * (x - arcs[len(arcs) - 1].edge) / state.deviation if len(arcs) else math.inf
         value, slope, curve = side * (1 - spot), -side * spot, -side * spot
         if distance > 0:
             # Panels lie on a fixed grid, so that the spots of a ladder share them and no price shows it.
-            pieces, spacing = (
-                solutions[middle : starts[which[k] + 1]].view(PIECE),
-                _PANELS * math.sqrt(span.variance),
-            )
+            pieces = solutions[middle : starts[which[k] + 1]].view(PIECE)
+            spacing = _PANELS * math.sqrt(span.variance)
             nearest = spacing * np.rint(x / spacing)
             if which[k] != held or nearest != centre:
                 held, centre = which[k], nearest
@@ -129,18 +120,11 @@ def read(
             for arc in arcs:
                 more = premium_of(arc, span, x, side)
                 value, slope, curve = value + more[0], slope + more[1], curve + more[2]
-        if (
-            state.unsure
-            and value - side * (1 - spot) < _UNSURE * state.unsure * abs(slope + side * spot) + 1e-6
-        ):
+        time_value = value - side * (1 - spot)
+        if state.unsure and time_value < _UNSURE * state.unsure * abs(slope + side * spot) + 1e-6:
             continue
         out[PRICE, k], out[DELTA, k], out[GAMMA, k] = value, slope / spot, (curve - slope) / spot**2
-        out[ERROR, k], out[DISTANCE, k], out[PATH, k], out[ARCS, k] = (
-            state.error,
-            distance,
-            state.path,
-            state.arcs,
-        )
-        out[REACHED, k] = state.fineness
+        out[ERROR, k], out[DISTANCE, k], out[PATH, k] = state.error, distance, state.path
+        out[ARCS, k], out[REACHED, k] = state.arcs, state.fineness
     keep_alive(owned)
     return out

@@ -115,10 +115,8 @@ def projected(value: Pieces, terms: Terms, work: Workspace) -> Pieces:
 @kernel
 def exercised(value: Pieces, terms: Terms, work: Workspace) -> Pieces:
     """The larger of value and payoff. Arcs can follow a region that reaches the far tail."""
-    state, (value, found) = (
-        work.state[0],
-        exercise(value, payoff_of(terms, work), 0.0, NOISE * terms.tolerance),
-    )
+    state = work.state[0]
+    value, found = exercise(value, payoff_of(terms, work), 0.0, NOISE * terms.tolerance)
     state.edge, state.pace, state.path = math.nan, 0.0, state.path + len(found)
     if len(found) == 1 and math.isinf(found[0, 0 if terms.side > 0 else 1]):
         state.edge = found[0, 1 if terms.side > 0 else 0]

@@ -37,12 +37,9 @@ def _suits(options: Options) -> Bools | bool:
         return False
     vol, rate, dividend_yield = law.until(expiry)[:3]
     level = getattr(law.vol, "level", law.vol)
-    least = (
-        level.forwards(np.array([0.0, *level.times]), squared=True).min()
-        if isinstance(level, Curve)
-        else level
-    )
-    is_ordinary = (least >= _LEAST_VOL) & (vol**2 * expiry <= _MOST_DEVIATION**2)
+    if isinstance(level, Curve):
+        level = level.forwards(np.array([0.0, *level.times]), squared=True).min()
+    is_ordinary = (level >= _LEAST_VOL) & (vol**2 * expiry <= _MOST_DEVIATION**2)
     is_ordinary &= np.maximum(np.abs(rate), np.abs(dividend_yield)) * expiry <= _MOST_GROWTH
     is_ordinary &= np.abs(np.log(options.spot / options.strike)) < np.log(_MOST_MONEYNESS)
     return is_ordinary & (promise(options, paying) >= _LEAST_PROMISE)
@@ -91,11 +88,8 @@ def _checked_greeks(batch: Batch, base: Floats, names: Collection[str]) -> dict[
             kept = greeks[name][rows]
             greeks[name][rows] = np.where(np.isnan(kept) & agrees, fine[name], kept)
             is_open |= np.isnan(kept) & ~agrees & np.isfinite(fine[name])
-        rows, before, coarse = (
-            rows[is_open],
-            reading[:, is_open],
-            {name: fine[name][is_open] for name in names},
-        )
+        rows, before = rows[is_open], reading[:, is_open]
+        coarse = {name: fine[name][is_open] for name in names}
     return greeks
 
 
@@ -124,13 +118,11 @@ def _sensitivity(batch: Batch, base: Floats, name: str, direction: float = 1.0) 
 
 
 def _described(arcs: float) -> str | float:
+    if np.isnan(arcs):
+        return np.nan
     return (
-        np.nan
-        if np.isnan(arcs)
-        else (
-            f"A Chebyshev induction from ex-date to ex-date, on polynomials of degree {ORDER - 1}. "
-            f"Arcs of the exercise boundary before the first: {arcs:.0f}."
-        )
+        f"A Chebyshev induction from ex-date to ex-date, on polynomials of degree {ORDER - 1}. "
+        f"Arcs of the exercise boundary before the first: {arcs:.0f}."
     )
 
 
