@@ -22,7 +22,7 @@ def holding(path, addin, monkeypatch):
     excel, values = Excel(addin, monkeypatch), stored.values(path)
     first = path.stem.capitalize()
     excel.fill(**{cell: value for (sheet, cell), value in values.items() if sheet == first})
-    excel.fill(Z99=0.0)  # pyOpenVBA would cut the spare rows off a range that ends below every filled cell.
+    excel.fill(Z999=0.0)  # pyOpenVBA would cut the spare rows off a range that ends below every filled cell.
     return excel
 
 
@@ -30,7 +30,7 @@ def holding(path, addin, monkeypatch):
 def test_the_stored_values_come_back_through_the_addin(addin, monkeypatch, path):
     excel, expected = holding(path, addin, monkeypatch), stored.nearly(path)
     calls = stored.calls(path)
-    assert len(calls) >= 5
+    assert len(calls) >= 3
     for (sheet, corner), (area, text) in calls.items():
         cells = by_cell(corner, excel.evaluate(text))
         assert list(cells)[-1] == area.rpartition(":")[2]

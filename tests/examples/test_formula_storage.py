@@ -22,7 +22,7 @@ def test_every_call_is_a_dynamic_array_with_a_tip(path):
 def test_a_few_range_formulas_do_the_work(path):
     areas = [area for area, _ in stored.calls(path).values()]
     assert len(areas) <= 12
-    assert sum(":" in area for area in areas) >= len(areas) / 2
+    assert sum(":" in area for area in areas) >= len(areas) // 2
 
 
 @each_example

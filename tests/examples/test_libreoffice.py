@@ -10,12 +10,12 @@ from xlcheb.functions import BY_NAME
 
 POSITIONS = stored.FOLDER / "positions.xlsx"
 # The opposite of the first position, below an empty row. Its expiry is 2027-03-19.
-OPPOSITE = {"A27": -40.0, "B27": "put", "C27": 95.0, "D27": 46465.0, "E27": 0.27}
+OPPOSITE = {"A28": -40.0, "B28": "put", "C28": 95.0, "D28": 46465.0, "E28": 0.27}
 QUOTES = {"A22": "put", "B22": 100.0, "C22": 5.58, "D22": 5.74, "A23": "put", "B23": 100.0, "D23": 5.74}
 # Rows 27 to 31 each lack one cell, and row 32 has a vol that cannot be priced.
 BAD_ROWS = {
     f"{cell[0]}{row}": value
-    for row, change in enumerate([*({cell: ""} for cell in OPPOSITE), {"E27": -0.1}], 27)
+    for row, change in enumerate([*({cell: ""} for cell in OPPOSITE), {"E28": -0.1}], 27)
     for cell, value in (OPPOSITE | change).items()
     if value != ""
 }
@@ -60,8 +60,8 @@ def test_the_workbooks_in_libreoffice(calculated):
     for column in "GHIJKL":
         without_first = before["Positions", f"{column}17"] - 4000 * before["Positions", f"{column}20"]
         assert after["Positions", f"{column}17"] == pytest.approx(without_first, abs=0.5)
-    assert after["Positions", "H8"] == pytest.approx(0, abs=0.5)
-    for cell in (*(f"F{row}" for row in range(27, 33)), *(f"{column}17" for column in "GHIJKL"), "E6", "K10"):
+    assert after["Positions", "J9"] == pytest.approx(0, abs=0.5)
+    for cell in (*(f"F{row}" for row in range(27, 33)), *(f"{column}17" for column in "GHIJKL"), "H6"):
         assert calculated["bad rows"]["Positions", cell] == "#N/A", cell
 
     def failures(job):

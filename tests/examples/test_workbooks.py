@@ -69,9 +69,19 @@ def test_the_self_tests_long_text_is_too_long_for_a_literal():
 def test_the_ladder_agrees_with_the_total_greeks():
     book = stored.values(stored.FOLDER / "positions.xlsx")
     cells = {address: value for (sheet, address), value in book.items() if sheet == "Positions"}
-    assert cells["H8"] == pytest.approx(0, abs=0.01)
-    assert (cells["I8"] - cells["G8"]) / 10 == pytest.approx(cells["H17"], rel=0.1)
-    assert (cells["H9"] - cells["H7"]) / 10 == pytest.approx(cells["J17"], rel=0.1)
+    assert cells["J9"] == pytest.approx(0, abs=0.01)
+    assert (cells["J10"] - cells["J8"]) / 10 == pytest.approx(cells["H17"], rel=0.1)
+    assert (cells["K9"] - cells["I9"]) / 10 == pytest.approx(cells["J17"], rel=0.1)
+
+
+def test_the_fitted_values_lie_within_the_quotes():
+    cells = {
+        cell: value
+        for (sheet, cell), value in stored.values(stored.FOLDER / "fit.xlsx").items()
+        if sheet == "Fit"
+    }
+    assert cells["B8"] == pytest.approx(100, abs=0.03)
+    assert all(cells[f"D{row}"] <= cells[f"H{row}"] <= cells[f"E{row}"] for row in range(22, 64))
 
 
 def test_a_new_module_is_a_new_workbook(only, tmp_path):

@@ -58,7 +58,8 @@ def _each_cell(apply: Callable[..., Any], *values: Any) -> Any:
 
 
 def _arithmetic(apply: Callable[[float, float], float]) -> Callable[[Any, Any], float]:
-    return lambda *cells: apply(*(0.0 if cell is None else float(cell) for cell in cells))
+    """Empty text gives NaN where Excel has #VALUE!, for an IF to discard."""
+    return lambda *cells: apply(*(np.nan if cell == "" else float(cell or 0.0) for cell in cells))
 
 
 def _shown(cell: Any) -> str:
@@ -81,11 +82,9 @@ _EXCEL: dict[str, Callable[..., Any]] = {
     "ISNUMBER": partial(_each_cell, lambda cell: isinstance(cell, float)),
     "ISTEXT": partial(_each_cell, lambda cell: isinstance(cell, str)),
     "LEN": lambda text: float(len(text)),
-    "MMULT": lambda left, right: np.matmul(left, right).tolist(),
     "NA": lambda: "#N/A",
     "SUM": _sumproduct,
     "SUMPRODUCT": _sumproduct,
-    "TRANSPOSE": lambda table: list(map(list, zip(*table, strict=True))),
 }
 
 

@@ -36,6 +36,7 @@ _WORDS: dict[str, dict[str, Any]] = {
     "points": {"num_format": "+0.00;-0.00;0.00"},
     "cents": {"num_format": "#,##0.00"},
     "cash": {"num_format": "#,##0;[Red]-#,##0;0"},
+    "fill": {"align": "fill"},  # Long text is cut off at the cell's edge.
     "top": {"valign": "top"},
     "ruled": {"top": 1, "top_color": "#BFBFBF"},
     "shaded": {"bg_color": "#EEF2F8"},

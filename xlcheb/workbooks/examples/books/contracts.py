@@ -4,7 +4,7 @@ from xlcheb.workbooks.examples.cells import ExampleSheet
 from xlcheb.workbooks.formulas import Formula, Operand, call
 
 TITLE = "Other contracts, and an exposure profile"
-RANK = 5
+RANK = 6
 
 
 def fill(sheet: ExampleSheet) -> None:

@@ -37,6 +37,11 @@ def fill(sheet: ExampleSheet) -> None:
         "Before Excel 2021, select the cells to fill and enter the formula with Ctrl+Shift+Enter.",
     )
 
+    sheet.put("A27:B27", "Implied vol", style="heading")
+    sheet.put("A28:A29", "Quoted price", "Its vol")
+    sheet.put("B28", 12.5, style="input amount")
+    sheet.formula("B29", call("DC_IMPLIED_VOL", sheet["B28"], *option()), "percent bold")
+
     sheet.put("D16:G16", "Other spots", style="heading")
     sheet.put("D17:G17", "Move", "Spot", "Price", "European", style="bold right")
     sheet.put("D18:D25", -0.3, -0.2, -0.1, -0.05, 0, 0.05, 0.1, 0.2, style="input shift")

@@ -4,7 +4,7 @@ from xlcheb.workbooks.examples.cells import ExampleSheet
 from xlcheb.workbooks.formulas import Formula, call
 
 TITLE = "American puts in three models"
-RANK = 4
+RANK = 5
 
 _STRIKES = (80, 85, 90, 95, 100, 105, 110)
 _YEARS = (0.25, 0.5, 1, 2)
