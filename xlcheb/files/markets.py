@@ -25,7 +25,7 @@ from xlcheb.market.curve import Curve
 from xlcheb.models import BlackScholes, Model
 from xlcheb.models.parameters import Parameter
 from xlcheb.models.text import read_held, read_term
-from xlcheb.reading.words import word
+from xlcheb.reading.words import some, word
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,11 @@ class FittedMarket(NamedTuple):
 def quoted_markets(fields: Fields, listing: Listing, flags: Flags) -> Iterator[QuotedMarket]:
     """What the flags and the columns give is held, but for a column of vols."""
     rows, clocks = list(fields.table.rows()), Clocks.of(flags)
+    earnings = read_day(flags["earnings"], "--earnings", flags) if flags.get("earnings") else None
+    if earnings and len(names := {each.underlying for each in listing.snapshots()}) > 1:
+        raise InputError(
+            f"--earnings is one underlying's, got {some(sorted(names))}; choose one with --underlying"
+        )
     bid, ask = sides(fields, listing)
     spots = np.nan_to_num(listing.spot) * (word(flags.get("spot")) != "implied")
     texts = [
@@ -72,11 +77,13 @@ def quoted_markets(fields: Fields, listing: Listing, flags: Flags) -> Iterator[Q
             )
             held = read_held(text or "bs()")
             for parameter in BlackScholes.parameters:
-                if (
-                    term := _given(fields, listing, [rows[row] for row in places], at, parameter)
-                ) is not None:
-                    held = _holding(held, parameter, term)
-            earnings = read_day(flags["earnings"], "--earnings", flags) if flags.get("earnings") else None
+                if held.values().get(parameter.attribute, 0) is None:
+                    term = _given(fields, listing, [rows[row] for row in places], at, parameter)
+                    held = replace(held, **{parameter.attribute: term})
+                elif (name := parameter.name) in fields.flags:
+                    raise InputError(
+                        f"--{name} {flags[name]} conflicts with the model's text; write {name} in that text"
+                    )
             yield QuotedMarket(
                 underlying, at, quotes, spot or None, clocks.put_on(held, underlying), earnings
             )
@@ -104,10 +111,3 @@ def _given(fields: Fields, listing: Listing, rows: list[Any], at: Ints, paramete
         raise InputError(f"a fit needs a number in every row of the column {name}; mend it, or --ignore it")
     times = np.unique(years[years > 0])
     return Curve(tuple(times), tuple(np.median(values[years == time]) for time in times))
-
-
-def _holding(held: Model, parameter: Parameter, term: Any) -> Model:
-    if held.values().get(parameter.attribute, 0) is not None:
-        name = parameter.name
-        raise InputError(f"--{name} {term} conflicts with the model's text; write {name} in that text")
-    return replace(held, **{parameter.attribute: term})

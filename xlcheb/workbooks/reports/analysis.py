@@ -77,6 +77,11 @@ class AnalysedChain(OptionRows):
         progress(1)
 
     @property
+    def is_lognormal(self) -> bool:
+        """Whether the vols are Black–Scholes vols. No delta or move follows from another model's alone."""
+        return all(isinstance(o.model, BlackScholes) or not o.model.vol_name for _, o in self.batches)
+
+    @property
     def edge(self) -> Floats:
         """The fair value less the mid."""
         return np.where(self.has_vol, self.values["price"] - self.mid, np.nan)
@@ -109,6 +114,8 @@ class AnalysedChain(OptionRows):
             self._fit(flags)
         except XlchebError as error:
             self.unfitted = str(error)
+        if flags.get("earnings") and not self.markets:
+            raise InputError(f"there is no fit to imply the earnings move from, as {self.unfitted}")
         rest = np.flatnonzero(~self.is_fitted & ~self.is_stock)
         is_all_read = set(rest.tolist()) <= self.listing.failures.keys()
         if self.markets and is_all_read:
@@ -119,8 +126,8 @@ class AnalysedChain(OptionRows):
                 raise InputError("--spot implied needs a fit; give a number")
             self.read_models(rest)
         except XlchebError as error:
-            if self.unfitted and self.fields.quotes:
-                error = type(error)(f"{error}. No fit could supply it, as {self.unfitted}")
+            if self.fields.quotes and self.unfitted not in (None, str(error)):
+                error = type(error)(f"{error}. There is no fit either, as {self.unfitted}")
             if not self.markets:
                 raise error from None
             self.failures |= dict.fromkeys(rest.tolist(), error) | self.listing.failures
@@ -141,8 +148,6 @@ class AnalysedChain(OptionRows):
                     raise InputError("the vol is given; leave it out to fit a surface")
                 fitted = market.fitted()
             except XlchebError as error:
-                if flags.get("earnings") and len(markets) == 1:
-                    self.fields.notes.append("--earnings is not used, as there is no fit")
                 self.unfitted = str(error)
                 continue
             self.markets.append(fitted)

@@ -30,7 +30,7 @@ def findings(chain: AnalysedChain, broken: list[Breach]) -> Iterator[Finding]:
     if chain.unfitted:
         rest = "Prices are at the input's vol, else at the mid's, else at the smile's"
         yield "Partly fitted" if chain.markets else "Not fitted", f"{sentence(chain.unfitted)}. {rest}."
-    if (series := leading(chain)) and not has_sigma(chain):
+    if (series := leading(chain)) and chain.is_lognormal:
         yield from _vols(chain, series)
     if series and chain.is_fitted[series[0].rows[0]]:
         yield from _carry(chain, series)
@@ -55,11 +55,6 @@ def findings(chain: AnalysedChain, broken: list[Breach]) -> Iterator[Finding]:
             "Not priced",
             f"{counted(len(chain.failures), 'row')}; the sheet Options says why. The first: {first}.",
         )
-
-
-def has_sigma(chain: AnalysedChain) -> bool:
-    """CEV's is no lognormal vol, so no delta or move follows from it."""
-    return any(options.model.vol_name not in ("vol", None) for _, options in chain.batches)
 
 
 def _vols(chain: AnalysedChain, series: list[Series]) -> Iterator[Finding]:

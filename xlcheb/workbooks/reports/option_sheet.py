@@ -13,7 +13,6 @@ from xlcheb.engines.valuation import GREEKS
 from xlcheb.market.structures import Structure, structure_type
 from xlcheb.workbooks.formulas import Formula, call_text
 from xlcheb.workbooks.reports.analysis import AnalysedChain
-from xlcheb.workbooks.reports.findings import has_sigma
 from xlcheb.workbooks.reports.layout import TOP, UNITS, Field, ReportSheet
 from xlcheb.workbooks.reports.model_sheet import ModelSheet, exercise_text
 from xlcheb.workbooks.reports.rows import OptionRows
@@ -23,7 +22,8 @@ _NO_TIME_VALUE = 2e-7  # of the strike: the most that the search for a vol takes
 
 
 def vol_style(chain: AnalysedChain) -> str:
-    return "value" if has_sigma(chain) else "percent"
+    """CEV's sigma is no percentage."""
+    return "value" if any(options.model.name == "cev" for _, options in chain.batches) else "percent"
 
 
 def contract_fields(chain: OptionRows, rows: Ints) -> list[Field]:

@@ -144,10 +144,10 @@ class AnalysedBook(OptionRows):
         for row in np.flatnonzero(is_bare).tolist():
             vols[row] = min(self._nearest_vol(row, marked, vols), np.nan_to_num(caps[row], nan=_LEAST_VOL))
         origin[is_bare] = "no time value"
+        missing = InputError("the mark is missing; give one, or a column vol")
         for row in np.flatnonzero(lacking & ~is_bare).tolist():
-            self.failures[row] = (
-                found.failures.get(row) or unmarked.get(row) or InputError("the position has no mark")
-            )
+            cause = found.failures.get(row) or unmarked.get(row, missing)
+            self.failures[row] = missing if str(cause).startswith("price is missing") else cause
         return np.where(origin == "input", self.column(own_vols), vols), origin
 
     def _nearest_vol(self, row: int, marked: Ints, vols: Floats) -> float:

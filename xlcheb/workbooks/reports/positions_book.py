@@ -208,7 +208,8 @@ def _ladders(sheets: dict[str, ReportSheet], book: AnalysedBook, underlyings: li
     charts.head(
         "Ladders by underlying", f"Profit by the move of the spot, for up to {MOST_CHARTS} underlyings."
     )
-    sheet.page.set_column(0, 1, 20)
+    sheet.page.set_column(0, 0, 26)
+    sheet.page.set_column(1, 1, 13)
     sheet.page.set_column(2, len(SPOT_MOVES) + 1, 12)
     sheet.block(TOP, 0, [["Underlying", "Scenario"]], "heading text")
     sheet.block(TOP, 2, [SPOT_MOVES.tolist()], "column shift")
@@ -241,7 +242,7 @@ def _ladders(sheets: dict[str, ReportSheet], book: AnalysedBook, underlyings: li
             Axis("", "#,##0").around(values.flat),
         )
         if not place:
-            draw(sheets["Summary"], (row, 0, 900, 320), f"Profit: {name.lower()}", lines, *axes)
+            draw(sheets["Summary"], (row, 0, 1000, 380), f"Profit: {name.lower()}", lines, *axes)
         elif place <= len(boxes):
             draw(charts, boxes[place - 1], name, lines, *axes)
     step = PAGE // len(RUNGS) * len(RUNGS)
@@ -283,7 +284,7 @@ def _exercise(sheet: ReportSheet, book: AnalysedBook) -> None:
     }
     fields = [Field("Action", "text", [action for _, action in actions], 22), *_held_fields(book, rows)]
     sheet.table(
-        fields + [Field(title, style, cells[rows].tolist()) for title, (style, cells) in columns.items()]
+        fields + [Field(title, style, cells[rows].tolist(), 13) for title, (style, cells) in columns.items()]
     )
 
 

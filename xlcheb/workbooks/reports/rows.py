@@ -18,6 +18,7 @@ from xlcheb.files.headers import Flags
 from xlcheb.files.instruments import STOCK
 from xlcheb.files.listing import Listing
 from xlcheb.fitting.measures import lognormal
+from xlcheb.models.base import OneAsset
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.exercise_gain import exercise_gains
 from xlcheb.pricing.implied import implied_vols
@@ -59,6 +60,8 @@ class OptionRows:
             failures, members = chain.failures(), wanted[places]
             self.failures |= {int(members[row]): error for row, error in failures.items()}
             for batch, options in chain.batches(failures):
+                if not isinstance(options.model, OneAsset):
+                    raise InputError(f"a report needs a model of one spot, got {options.model.name}; use bs")
                 for name in np.unique(clocked[members[batch]]):
                     some = options.take(own := clocked[members[batch]] == name)
                     model = self.clocks.put_on(some.model, name).on(some.today)

@@ -12,7 +12,6 @@ from xlcheb.fitting.measures import Expiry
 from xlcheb.reading.dates import DAYS_A_YEAR
 from xlcheb.workbooks.charts import COLOURS, Axis, Line, draw, evenly_spaced
 from xlcheb.workbooks.reports.analysis import AnalysedChain, Series
-from xlcheb.workbooks.reports.findings import has_sigma
 from xlcheb.workbooks.reports.layout import MOST_CHARTS, TOP, Field, ReportSheet
 from xlcheb.workbooks.reports.option_sheet import vol_style
 from xlcheb.workbooks.styles import NAVY
@@ -39,8 +38,8 @@ def term_fields(chain: AnalysedChain, series: Sequence[Series]) -> list[Field]:
         field("Rate", "percent", lambda expiry: expiry.rate),
         field("Borrow", "percent", lambda expiry: expiry.borrow),
     ]
-    if has_sigma(chain):
-        return [*fields, field("At the money", "value", lambda expiry: expiry.vol)]
+    if not chain.is_lognormal:
+        return [*fields, field("At the money", vol_style(chain), lambda expiry: expiry.vol)]
     fields.append(field("At the money", "percent", lambda expiry: expiry.quoted_vol))
     if any("clock" in options.model.curves() for _, options in chain.batches):
         fields.append(field("Trading-time vol", "percent", lambda expiry: expiry.vol))
@@ -100,7 +99,7 @@ def write_vol_surface(sheet: ReportSheet, chain: AnalysedChain, summary: ReportS
             ],
             7.5,
         )
-        for delta in (() if has_sigma(chain) else _DELTAS)
+        for delta in (_DELTAS if chain.is_lognormal else ())
     ]
     by_strike = [
         Field(
@@ -208,7 +207,7 @@ def _quoted_vol(chain: AnalysedChain, series: Series, strike: float) -> float:
 
 
 def _vol_axis(chain: AnalysedChain, vols: Sequence[float]) -> Axis:
-    if has_sigma(chain):
+    if vol_style(chain) != "percent":
         return Axis("Sigma").around(vols)
     axis = Axis("Vol", "0%").around(vols)
     return axis._replace(number_format="0.0%") if (axis.step or 1) < 0.01 else axis
