@@ -51,7 +51,7 @@ def write_chain(
         broken = chain.breaches()
         row = _summary(summary, chain, name, broken)
         write_term_structure(sheets["Term structure"], chain, summary, (row, 0, 574, 380))
-        write_vol_surface(sheets["Surface"], chain, summary, (row, 6, 630, 380))
+        write_vol_surface(sheets["Surface"], chain, summary, (row, 6, 574, 380))
         write_smiles(sheets["Smiles"], sheets["Smile data"], chain)
         _side_by_side(sheets["Chain"], chain)
         _exercise(sheets["Exercise now"], chain)

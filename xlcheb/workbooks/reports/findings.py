@@ -14,6 +14,7 @@ Finding = tuple[str, str]
 _MONTH = 30 / DAYS_A_YEAR
 _HARD_TO_BORROW = 0.05  # a yield beyond the dividends
 _STALE_SPOT = 2e-4  # of the spot: a gap that shows in the first expiries' borrow
+_GOOD_FIT = 0.9  # the share of fair values within bid and ask
 _MEAN_SIZE = (2 / np.pi) ** 0.5  # of a normal move, in standard deviations
 
 
@@ -40,6 +41,9 @@ def findings(chain: AnalysedChain, broken: list[Breach]) -> Iterator[Finding]:
             f"{chain.inside[rows].mean():.1%} of {rows.sum():,} fair values lie within bid and "
             f"ask.{_edge(chain)}",
         )
+        if chain.inside[rows].mean() < _GOOD_FIT:
+            remedy = "Leave the yield out, give the spot as implied, and check the date and the dividends"
+            yield "Poor fit", f"The quotes are stale, or at odds with the inputs. {remedy}."
     yield "Exercise", _exercise(chain)
     if chain.fields.quotes:
         rules = ", ".join(
@@ -97,7 +101,7 @@ def _carry(chain: AnalysedChain, series: list[Series]) -> Iterator[Finding]:
                 "Spot",
                 f"The first forward suits a spot near {market.spot * np.exp(gap):,.2f} and not "
                 f"{market.spot:,.2f}, "
-                "which distorts the early borrows. Give the spot as implied.",
+                "which distorts the early borrows and the exercise list. Give the spot as implied.",
             )
 
 
