@@ -49,6 +49,11 @@ _READING = (
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
+def output_option(about: str, required: bool = False) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    path = click.Path(dir_okay=False, path_type=Path)
+    return click.option("-o", "--output", type=path, required=required, help=about)
+
+
 def file_arguments(command: Callable[..., None]) -> Callable[..., None]:
     """The file of dividends, and the flags that settle how any file is written."""
     about = "A CSV file's encoding, such as cp1251 or gbk.  [default: detected]"
@@ -78,12 +83,7 @@ def chain_arguments(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="A .csv or .xlsx file.  [default: CSV on standard output]",
-)
+@output_option("A .csv or .xlsx file.  [default: CSV on standard output]")
 @chain_arguments
 def price(file: Path, output: Path | None, dividends: Path | None, **flags: Any) -> None:
     """Price each row of a CSV or xlsx file.

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from xlcheb.cli.chains import chain_arguments, keep_inputs
+from xlcheb.cli.chains import chain_arguments, keep_inputs, output_option
 from xlcheb.cli.progress import at_work, tell
 from xlcheb.errors import InputError
 
@@ -28,12 +28,7 @@ def earnings_arguments(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @click.command()
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="A file for the model's text or, if it is .csv or .xlsx, for FILE's rows with their fitted prices.",
-)
+@output_option("A file for the text or, if it is .csv or .xlsx, for FILE's rows with their fitted prices.")
 @chain_arguments
 @earnings_arguments
 def fit(file: Path, output: Path | None, dividends: Path | None, **flags: Any) -> None:

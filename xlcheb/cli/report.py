@@ -6,18 +6,12 @@ from typing import Any
 
 import click
 
-from xlcheb.cli.chains import FILE, chain_arguments, file_arguments, finish, keep_inputs
+from xlcheb.cli.chains import FILE, chain_arguments, file_arguments, finish, keep_inputs, output_option
 from xlcheb.cli.fit import calendar_arguments, earnings_arguments
 from xlcheb.cli.progress import at_work, tell
 
 _LONGEST_DEFAULT = 4.1  # years: a little past the last of a surface's default expiries
-_output = click.option(
-    "-o",
-    "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    required=True,
-    help="The .xlsx file to write.",
-)
+_output = output_option("The .xlsx file to write.", required=True)
 
 
 def _output_arguments(command: Callable[..., None]) -> Callable[..., None]:

@@ -187,8 +187,7 @@ class _Writer:
             )
             for k, colour in zip(evenly_spaced(self.height), COLOURS, strict=False)
         ]
-        ends = surface.strikes[[0, -1]].tolist() if self.width > 1 and not self.live else ()
-        x, y = Axis("Strike", "General", *ends), Axis("", "0.00")
+        x, y = Axis("Strike").around(() if self.live else surface.strikes.tolist()), Axis("", "0.00")
         draw(self.sheets["Summary"], (*corner, 400, 370), title, lines, x, y)
 
     def _boundary(self, *places: tuple[ReportSheet, tuple[int, int, int, int]]) -> None:
@@ -226,9 +225,7 @@ class _Writer:
             Line(field.title, x, sheet.cells(TOP + 1, k, len(rows)), COLOURS[k - 1], marked=surface.is_call)
             for k, field in enumerate(fields[1:], 1)
         ]
-        low = float(np.nanmin(rows[:, 1:]))
-        unit = 10.0 ** np.floor(np.log10(max(low, 1e-30) / 2))
         across = Axis(fields[0].title, "General" if surface.today is None else "mmm yy", times[0], times[-1])
-        up = Axis("Spot", "General", None if self.live else float(unit * np.floor(0.97 * low / unit)))
+        up = Axis("Spot").around(() if self.live else rows[:, 1:].flat)
         for target, box in places:
             draw(target, box, title, lines, across, up)
