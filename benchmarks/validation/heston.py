@@ -42,6 +42,40 @@ def check(random: np.random.Generator) -> list[Finding]:
     return [*_european(group, contract, spots), *_early(group, contract, spots, exercise)]
 
 
+def higher_greeks(random: np.random.Generator) -> list[Finding]:
+    """Of an American, from 0.2 deviations outside its boundary, by central differences of the reference."""
+    model = [*random.uniform(*RANGES["Heston"]).tolist(), *random.uniform(0, 0.08, 2).tolist()]
+    contract = Contract(*model, log_uniform(random, 0.02, 2), bool(random.random() < 0.4), None)
+    edge, away = _boundary(contract), -contract.deviation if contract.is_call else contract.deviation
+    spots, vol = edge * np.exp(away * np.array([0.2, 0.4, 0.8, 1.5, 2.5])), contract.variance**0.5
+
+    def slopes(size: int) -> np.ndarray:
+        def across(up: Contract, down: Contract) -> np.ndarray:
+            return (greeks(up, spots, edge, size) - greeks(down, spots, edge, size)) / 2
+
+        step, by_vol, by_yield = 0.4 * away * spots / size, 0.3 * vol / size, 0.006 / size
+        up, down = np.split(greeks(contract, np.r_[spots + step, spots - step], edge, size), 2, axis=1)
+        vanna, charm = (up - down)[3:5] / (2 * step)
+        vegas = across(*(contract._replace(variance=(vol + k * by_vol) ** 2) for k in (1, -1)))[3]
+        prices = across(*(contract._replace(paid=contract.paid + k * by_yield) for k in (1, -1)))[0]
+        return np.array([vanna, 0.01 * vegas / by_vol, charm, 0.01 * prices / by_yield])
+
+    option = (
+        udfs.DC_HESTON(*model),
+        [spots.tolist()],
+        100.0,
+        contract.expiry,
+        "call" if contract.is_call else "put",
+    )
+    findings = []
+    for name, coarse, fine in zip(("vanna", "volga", "charm", "phi"), *map(slopes, SIZES), strict=True):
+        errors = np.abs([numbers(getattr(udfs, f"DC_{name.upper()}"), *option) - fine, coarse - fine])
+        findings.append(
+            Finding("heston", name, str(option), True, *errors / greek_promise(name, fine, 100.0, 2))
+        )
+    return findings
+
+
 def _european(group: str, contract: Contract, spots: np.ndarray) -> list[Finding]:
     coarse, fine = (np.transpose([_differenced(contract, s, bump) for s in spots]) for bump in (2e-3, 1e-3))
     return _findings(f"{group}, European", contract, spots, "european", coarse, fine)

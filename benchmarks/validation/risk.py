@@ -10,6 +10,7 @@ import QuantLib as ql
 
 from benchmarks.references import finite_differences
 from benchmarks.references.finite_differences import Calendar
+from benchmarks.validation import heston
 from benchmarks.validation.findings import Finding, log_uniform, numbers
 from benchmarks.validation.vanilla import NEXT_TO_BOUNDARY, STRIKE, model_text
 from xlcheb import udfs
@@ -18,7 +19,7 @@ from xlcheb.engines.accuracy import greek_promise
 CONTRACTS, QUICK = 200, 3
 KINDS = {"bs, clock": 0.45, "bs, clock and curves": 0.13, "bs": 0.22, "cev": 0.1, "merton": 0.1}
 GREEKS = "delta", "gamma", "vega", "theta", "rho", "vanna", "volga", "charm", "phi"
-PROMISE = 1e-3
+PROMISE, HESTON_SHARE = 1e-3, 0.04
 _NEW_YEAR = 46023  # 1 January 2026
 _NYSE = frozenset(
     day.serialNumber()
@@ -114,6 +115,8 @@ def _calendar(random: np.random.Generator, today: float, expiry: float, ex_dates
 
 def check(random: np.random.Generator) -> list[Finding]:
     contract = draw(random)
+    if random.random() < HESTON_SHARE:
+        return heston.higher_greeks(random)
     model, kind = contract.model, "call" if contract.is_call else "put"
     market = [*map(list, contract.dividends)] or None, contract.today
     spots = STRIKE * np.exp(1.2 * contract.deviation * random.standard_normal(10))
@@ -132,7 +135,8 @@ def check(random: np.random.Generator) -> list[Finding]:
     prices, doubts = finite_differences.price(*peer, level=4)
     findings = [finding("price", numbers(udfs.DC_PRICE, *arguments) - prices, doubts)]
     ours = {name: numbers(getattr(udfs, f"DC_{name.upper()}"), *arguments) for name in GREEKS}
-    for level in (4, 5):  # a level costs four times the last, so only a dispute goes on to the next
+    first = 5 if contract.expiry - contract.today < 30 else 4
+    for level in (first, first + 1):  # a level costs four times the last, so only a dispute goes on
         exact = finite_differences.greeks(*peer, level, higher=True)
         greeks = [
             finding(name, ours[name] - values, errors, greek_promise(name, values, STRIKE))
