@@ -77,7 +77,7 @@ def write_term_structure(sheet: ReportSheet, chain: AnalysedChain, summary: Repo
     times = fields[1].cells[:count]
     days = Axis("Days to expiry", "#,##0").around([0, *times])
     if count > 8 and min(times) >= 1:  # the weeklies would crowd at the left
-        days = Axis(days.title, days.number_format, 1, max(times), is_log=True)
+        days = Axis(days.title, days.number_format, 1, 1.2 * max(times), is_log=True)
     draw(summary, box, "Vol by expiry", lines, days, _vol_axis(chain, values))
 
 
