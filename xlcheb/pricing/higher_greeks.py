@@ -19,6 +19,7 @@ from xlcheb.engines.greeks import POINT
 from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS, Settings
 from xlcheb.engines.valuation import Valuation
+from xlcheb.market.curve import Curve
 from xlcheb.models import BlackScholes
 from xlcheb.pricing.router import evaluate
 
@@ -27,6 +28,7 @@ _SIZES = (1.0, 1 / 4, 1 / 16, 1 / 128, 3.0, -1 / 4, 1 / 1024)  # of the usual st
 _VOL_STEP, _SPOT_STEP, _YIELD_STEP = 0.015, 0.02, 1e-3  # of the vol; in deviations; absolute
 _TWO_FACTORS = 3.0  # their errors are larger, and so are their steps
 _SURELY_SHORT = 0.01  # a size
+_FAINT = 1e-5  # of carry until expiry: only the finest prices show what early exercise then earns
 _ROUNDING, _NO_GREEK = 1e-14, 1e-9  # on a strike of 1
 # Pairs of settings, tried in turn. The first are the finest that the induction between ex-dates takes.
 _QUICK = Settings(tolerance=1.0001e-5), Settings(tolerance=6e-5)
@@ -102,6 +104,8 @@ def _settings(options: Options) -> list[tuple[Settings, Settings]]:
 def _confirmed(options: Options, name: str, settings: tuple[Settings, Settings], size: float) -> Floats:
     """NaN unless half the step gives the same under the second settings."""
     slopes = _attempt(replace(options, settings=settings[0]), name, size)
+    if name == "phi" and settings in (_QUICK, _HIGH):
+        slopes[_carry(options) * options.expiry < _FAINT] = np.nan
     if len(rows := np.flatnonzero(np.isfinite(slopes))):
         again = replace(options.take(rows), settings=settings[1])
         agrees = (
@@ -123,9 +127,19 @@ def _attempt(options: Options, name: str, size: float) -> Floats:
     if output == "price":
         # A time value leaves 0 like a square. A step that adds far more has leapt over that bend.
         time_value, bend = _time_value(options, base), np.abs(changes[1] - 2 * changes[0])
-        is_short = (np.abs(changes[0]) <= 2 * (time_value + bend)) | (abs(size) < _SURELY_SHORT)
+        is_short = (np.abs(changes[0]) <= 2 * (time_value + bend)) & (3 * abs(step) <= _carry(options))
+        is_short |= abs(size) < _SURELY_SHORT
         is_smooth &= is_short & (_time_value(options, base + changes[0]) > 0)
     return np.where(is_smooth, fine, np.nan)
+
+
+def _carry(options: Options) -> Floats:
+    """The larger of rate and yield. A change of that size in the yield can end all early exercise."""
+    terms = (options.model.values()[name] for name in ("rate", "dividend_yield"))
+    carry = np.maximum(
+        *(np.abs(each.values).max() if isinstance(each, Curve) else np.abs(each) for each in terms)
+    )
+    return np.where(options.exercise.american & (carry > 0), carry, np.inf)
 
 
 def _time_value(options: Options, prices: Floats) -> Floats:
