@@ -8,7 +8,7 @@ from xlcheb.errors import AccuracyError, InputError, RangeError, XlchebError
 if TYPE_CHECKING:
     from xlcheb.fitting.fit import Fit
     from xlcheb.functions.contracts import barrier, basket, cva, exposure, payoff, swing
-    from xlcheb.functions.markets import fit, forward, implied_spot, strike, vol
+    from xlcheb.functions.markets import fit, forward, implied_spot, localvol, strike, vol
     from xlcheb.functions.models import clock, surface
     from xlcheb.functions.risk import charm, exercise_gain, ladder, phi, vanna, volga
     from xlcheb.functions.vanilla import (
@@ -27,17 +27,20 @@ if TYPE_CHECKING:
         vega,
     )
     from xlcheb.market.curve import Curve
-    from xlcheb.models import CEV, BlackScholes, Heston, Merton, TwoAssets
+    from xlcheb.models import CEV, Bates, BlackScholes, Heston, Kou, LocalVol, Merton, TwoAssets
 
 __all__ = [
     "CEV",
     "AccuracyError",
+    "Bates",
     "BlackScholes",
     "Curve",
     "Fit",
     "Greeks",
     "Heston",
     "InputError",
+    "Kou",
+    "LocalVol",
     "Merton",
     "RangeError",
     "TwoAssets",
@@ -58,6 +61,7 @@ __all__ = [
     "implied_spot",
     "implied_vol",
     "ladder",
+    "localvol",
     "method",
     "payoff",
     "phi",

@@ -9,6 +9,7 @@ VERSIONS = {
     "patch": 2,
     "lognormal": 3,
     "piecewise": 1,
+    "general": 1,
     "moments": 1,
     "joint": 1,
     "normal-panels": 0,

@@ -16,6 +16,7 @@ from xlcheb.reading.tables import filled_rows
 from xlcheb.reading.words import plain_words, read_choice, shown
 
 MOST_LEGS = 50
+_LEAST_SIZE = 0.1  # in lots of the lowest strike: digitals alone are priced to a tenth of the promise
 LEG_TYPES = ("put", "call", "digital put", "digital call")
 
 
@@ -42,6 +43,11 @@ class Payoff(Contract):
 
     title = "a payoff of several legs"
     takes_surface = False
+
+    def size(self, strike: float) -> float:
+        """The lots of the largest leg, for each of which accuracy is promised at the lowest strike."""
+        lots = [abs(leg.quantity) / (strike if leg.kind.startswith("digital") else 1.0) for leg in self.legs]
+        return max(*lots, _LEAST_SIZE * min(1.0, max(abs(leg.quantity) for leg in self.legs))) or 1.0
 
     def line_at(self, spot: float) -> tuple[float, float]:
         """The cash and shares of all legs, or nothing where the holder would let them lapse."""

@@ -11,7 +11,7 @@ from xlcheb.models.parameters import VOL
 def present_values(options: Options) -> tuple[Floats, Floats]:
     """Of the share at expiry, and of the strike."""
     expiry = options.expiry
-    _, rate, dividend_yield = options.model.law(options.strike).until(expiry)[:3]
+    rate, dividend_yield = options.mean_carry()
     shares = options.spot * np.exp(-dividend_yield * expiry)
     for time, cash, share in options.dividends:
         shares = shares - (time <= expiry) * (cash * np.exp(-rate * time) + share * shares)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from xlcheb.arrays import Bools, Floats, Rows, take_rows
 from xlcheb.contracts.base import Contract
@@ -49,6 +49,11 @@ class Options:
         if not (isinstance(self.model, BlackScholes) and isinstance(self.model.vol, Surface)):
             return self
         return replace(self, model=self.model.with_vol(self.model.vols(self.strike, self.expiry)))
+
+    def mean_carry(self) -> tuple[Any, Any]:
+        """The rate and the yield until each expiry."""
+        terms = self.model.values()
+        return Law(0.0, terms["rate"], terms["dividend_yield"]).until(self.expiry)[1:3]
 
     def paying(self) -> Bools:
         """Which options see a cash dividend."""

@@ -1,5 +1,6 @@
 """The model that fits a chain of quotes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,9 +12,10 @@ from xlcheb.engines.base import Progress
 from xlcheb.errors import InputError, RangeError
 from xlcheb.fitting.quotes import Quotes
 from xlcheb.market.limits import LARGEST_AMOUNT, SMALLEST_STRIKE
-from xlcheb.models import BlackScholes, Model
+from xlcheb.models import MODELS, BlackScholes, Model
 from xlcheb.pricing.limits import MISSING_TODAY
 from xlcheb.pricing.router import evaluate
+from xlcheb.reading.words import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,11 @@ class Fit:
     model: Model
     _quotes: Quotes = field(repr=False)
     _shape: tuple[int, ...] = field(default=(-1,), repr=False)
+    _estimate: Callable[[Quotes], Floats] | None = field(default=None, repr=False)
+
+    def estimates(self) -> Floats | None:
+        """The prices as the fit saw them, if inductions for all the quotes would take minutes."""
+        return self._estimate(self._quotes) if self._estimate else None
 
     @cached_property
     def prices(self) -> Floats:
@@ -48,10 +55,16 @@ def fit_quotes(
     if "clock" in held.curves() and quotes.terms.today is None:
         raise InputError(MISSING_TODAY)
     held = held.on(quotes.terms.today)
-    if not isinstance(held, BlackScholes):
-        raise InputError(f'a fit does not support the model {held.name}; use one such as "bs(rate=0.04)"')
-    from xlcheb.fitting.market_fit import fit_market  # slow to import, and few programs need it
+    if not (isinstance(held, BlackScholes) or held.guesses(0.2, 1.0)):
+        others = listed(["bs", *(name for name, model in MODELS.items() if model.guesses(0.2, 1.0))])
+        raise InputError(f"a fit does not support the model {held.name}; use {others}")
+    from xlcheb.fitting.calibration import calibrate  # these are slow to import, and few programs need them
+    from xlcheb.fitting.market_fit import fit_market
 
     # The matrices are too small to share, and one thread keeps the sums in one order.
     with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
-        return Fit(*fit_market(held, spot, quotes.usable(), progress), quotes)
+        if isinstance(held, BlackScholes):
+            level, model = fit_market(held, spot, quotes.usable(), progress)
+            return Fit(level, model, quotes)
+        level, calibrated, estimate = calibrate(held, spot, quotes.usable(), progress)
+        return Fit(level, calibrated, quotes, _estimate=estimate)

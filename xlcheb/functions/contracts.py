@@ -24,6 +24,7 @@ from xlcheb.functions.declaration import formula
 from xlcheb.functions.kinds import Argument, Dates, Each, Table
 from xlcheb.pricing.chain import Chain
 from xlcheb.reading.columns import Column
+from xlcheb.reading.dates import read_time, serial_after
 
 Output = Annotated[str, a.choice("output", GREEKS[:3])]
 _OPTION = (a.EXAMPLE_MODEL, 100.0, 100.0, 1.0)
@@ -55,6 +56,8 @@ def payoff(
     exercise: a.Exercise = "american",
     settings: a.Settings = None,
     output: Output = "price",
+    dividends: a.Dividends = None,
+    today: a.Today = None,
 ) -> a.Numbers:
     """A spread, strangle, butterfly or digital: several legs that are exercised as one, so that all lapse
     together. For a listed spread, whose legs are exercised apart, use DC_LADDER."""
@@ -71,11 +74,13 @@ def barrier(
     barrier: Annotated[ArrayLike, Each("barrier", "The spot level that knocks the option out or in.")],
     rebate: Annotated[ArrayLike, Each("rebate", _REBATE)] = 0.0,
     monitoring: Annotated[
-        Any, Dates("monitoring", f'"continuous", {a.DATES_HELP}', styles={"continuous": AMERICAN})
+        Any, Dates("monitoring", f'"continuous", {a.DATES_HELP}', styles={"continuous": AMERICAN}, dated=True)
     ] = "continuous",
     exercise: a.Exercise = "european",
     settings: a.Settings = None,
     output: Output = "price",
+    dividends: a.Dividends = None,
+    today: a.Today = None,
 ) -> a.Numbers:
     """A knock-out or knock-in put or call, with a rebate."""
 
@@ -86,12 +91,15 @@ def swing(
     spot: a.Spot,
     strike: a.Strike,
     expiry: a.Expiry,
-    dates: Annotated[ArrayLike, Dates("dates", f"When a right may be used: {a.DATES_HELP}", styles={})],
+    dates: Annotated[
+        ArrayLike, Dates("dates", f"When a right may be used: {a.DATES_HELP}", styles={}, dated=True)
+    ],
     max_rights: Annotated[ArrayLike, Each("max_rights", "How many rights may be used.")],
     min_rights: Annotated[ArrayLike, Each("min_rights", "How many must be used, even at a loss.")] = 0,
     kind: a.Kind = "put",
     settings: a.Settings = None,
     output: Output = "price",
+    today: a.Today = None,
 ) -> a.Numbers:
     """A swing option: several rights to sell or buy at the strike, at most one on each date."""
 
@@ -115,6 +123,7 @@ def basket(
     exercise: a.Exercise = "american",
     settings: a.Settings = None,
     output: Annotated[str, a.choice("output", BASKET_GREEKS)] = "price",
+    today: a.Today = None,
 ) -> a.Numbers:
     """A put or call on the max, min, average or spread (S1 - S2) of two assets, under a model from DC_BS2."""
 
@@ -128,7 +137,13 @@ def _exposure(times: Column, quantile: float, spot: float, **terms: Any) -> Valu
     Chain.of(spot=spot, contract=Exposure(0.0, quantile), **terms).value(["expected"]).checked("expected")
     chain = Chain.of(spot=np.full(len(times.values), spot), contract=Exposure(times, quantile), **terms)
     found = chain.value(["expected", "at_quantile"])
-    return Valuation({"time": times.values, **found.values}, found.failures)
+    return Valuation(
+        {
+            "time": np.array([serial_after(terms["today"], time) for time in times.values.tolist()]),
+            **found.values,
+        },
+        found.failures,
+    )
 
 
 @formula(
@@ -143,11 +158,22 @@ def exposure(
     spot: a.OneSpot,
     strike: a.OneStrike,
     expiry: a.OneExpiry,
-    times: Annotated[ArrayLike, Each("times", "The times of the profile, in years.", may_be_blank=True)],
+    times: Annotated[
+        ArrayLike,
+        Each(
+            "times",
+            "The times of the profile: years, or dates with today.",
+            read_time,
+            dated=True,
+            may_be_blank=True,
+        ),
+    ],
     kind: a.OneKind = "put",
     exercise: a.Exercise = "american",
     quantile: Annotated[float, Argument("quantile", "The level of the third column.", read_quantile)] = 0.975,
     settings: a.Settings = None,
+    dividends: a.Dividends = None,
+    today: a.Today = None,
 ) -> Floats:
     """One option's exposure profile: rows of time, expected exposure and exposure at a quantile.
     They are risk-neutral and undiscounted, and 0 once the option is exercised."""
@@ -168,5 +194,7 @@ def cva(
     kind: a.Kind = "put",
     exercise: a.Exercise = "american",
     settings: a.Settings = None,
+    dividends: a.Dividends = None,
+    today: a.Today = None,
 ) -> a.Numbers:
     """Credit value adjustment of a bought option, for a default that is independent of the market."""

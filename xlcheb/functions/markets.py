@@ -19,6 +19,7 @@ from xlcheb.functions.declaration import Answer, formula
 from xlcheb.functions.failures import LONGEST_TEXT, ShortRangeError
 from xlcheb.functions.kinds import Argument, Each, HeldModel
 from xlcheb.models.base import OneAsset
+from xlcheb.models.text import Parsed
 from xlcheb.pricing.chain import Chain
 from xlcheb.pricing.forwards import forwards
 from xlcheb.pricing.limits import refusals
@@ -62,7 +63,8 @@ def _quotes(
 
 
 def _fit(model: models.Model, spot: float | None, shape: tuple[int, ...], **rows: Any) -> Answer:
-    found = replace(fit_quotes(model, spot, _quotes(**rows)), _shape=shape)
+    found = fit_quotes(model, spot, _quotes(**rows))
+    found = replace(found, model=found.model.typed(), _shape=shape)
     text = str(found.model)
     too_long = (
         f"#NUM! the model's text has {len(text):,} characters, more than a cell holds; fit fewer expiries"
@@ -189,3 +191,21 @@ def strike(
     settings: a.Settings = None,
 ) -> a.Numbers:
     """The strike at which an option has the given delta."""
+
+
+def _local_vol(model: Parsed, spot: float) -> Answer:
+    family, terms = model
+    if family is not models.BlackScholes or len(terms) > len(family.parameters):
+        got = family.name if family is not models.BlackScholes else "a clock"
+        raise InputError(f"model must be bs without a clock, got {got}; give one from DC_BS or DC_FIT")
+    local = models.LocalVol(terms[0], terms[1], spot, terms[2])
+    for parameter, term in local.given():
+        parameter.check(term)
+    local.check()
+    return Answer(local.typed(), str(local))
+
+
+@formula("DC_LOCALVOL", _local_vol, ("bs(vol=surface(1: 90:0.28 110:0.24), rate=0.03)", 100.0), prices=False)
+def localvol(model: a.OneModel, spot: a.OneSpot) -> models.LocalVol:
+    """The text of the diffusion whose European prices at spot S, under a call's dividends, are those of a bs
+    model with a surface. Barriers and digitals then agree with the smile."""

@@ -62,7 +62,7 @@ def _texts(family: type[Model], **columns: Column) -> Valuation:
     return Valuation({"text": texts}, first_failures(*columns.values()))
 
 
-DECLARED.extend(map(_constructor, MODELS.values()))
+DECLARED.extend(_constructor(family) for family in MODELS.values() if family.has_constructor)
 
 
 def _curve(times: list[Any], values: list[Any]) -> Answer:

@@ -12,12 +12,15 @@ import numpy as np
 from xlcheb.arrays import Complexes, Floats, Rows, take_rows
 from xlcheb.market.clock import Clock
 from xlcheb.market.curve import Curve
+from xlcheb.market.dividends import Dividends
 from xlcheb.market.structures import Structure
+from xlcheb.models.dynamics import Dynamics
 from xlcheb.models.law import Law
 from xlcheb.models.log_spot import log_spot
 from xlcheb.models.parameters import Parameter
 from xlcheb.models.power_spot import power_spot
 from xlcheb.models.process import Process
+from xlcheb.reading.numbers import read_number
 
 
 class KnownPrice(NamedTuple):
@@ -49,6 +52,7 @@ class Model:
     parameters: ClassVar[tuple[Parameter, ...]]  # in the order of the worksheet function
     extras: ClassVar[tuple[Parameter, ...]] = ()  # structures that follow those, and may be left out
     known: ClassVar[KnownPrice]
+    has_constructor: ClassVar[bool] = True  # whether a worksheet function takes its parameters
     factors: ClassVar[int] = 1
     vol_name: ClassVar[str | None] = None  # the parameter that vega moves and that can be implied
 
@@ -59,6 +63,11 @@ class Model:
             return repr(self)
         pairs = (f"{p.name}={term if isinstance(term, str) else p.write(term)}" for p, term in terms)
         return f"{self.name}({', '.join(pairs)})"
+
+    def typed(self) -> Self:
+        """As a user would give it: a number that needs a percent sign is text."""
+        slips = (p for p, term in self.given() if isinstance(term, float) and p.is_slip(term))
+        return replace(self, **{p.attribute: p.write(getattr(self, p.attribute)) for p in slips})
 
     def given(self) -> list[tuple[Parameter, Any]]:
         """The parameters, and those of the extras that it has, each with its value."""
@@ -91,16 +100,23 @@ class Model:
 
     def for_rows(self, count: int) -> Self:
         """With each number repeated, as a batch has them."""
+        numbers = {k: v for k, v in self.values().items() if isinstance(v, Real | str)}
         return replace(
-            self, **{k: np.full(count, float(v)) for k, v in self.values().items() if isinstance(v, Real)}
+            self, **{k: np.full(count, read_number(v, k, percent=True)) for k, v in numbers.items()}
         )
 
     def take(self, rows: Rows | int) -> Self:
         """The model of some rows, where the parameters are flat arrays."""
         return take_rows(self, rows)
 
-    def without_jumps(self) -> Self:
-        return self
+    @classmethod
+    def guesses(cls, vol: float, spot: float) -> list[dict[str, float]]:
+        """Where a fit starts, given the vol at the money. A model without any cannot be fitted."""
+        return []
+
+    def vol_unit(self, spot: Any) -> Any:
+        """What vega moves, for each unit of lognormal vol at this spot."""
+        return 1.0
 
     def law(self, strike: Floats | float) -> Law:
         """The law of the spot in units of the strike. Each field is a number or has the strikes' shape."""
@@ -109,7 +125,19 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class OneAsset(Model):
-    """A model of one spot."""
+    """A model of one spot. It has a rate and a yield."""
+
+    def with_rate_shifted(self, shift: float) -> Self:
+        return replace(self, **{"rate": self.values()["rate"] + shift})
+
+
+@dataclass(frozen=True, eq=False)
+class Markov(OneAsset):
+    """It offers its `dynamics` to the general engine."""
+
+    def dynamics(self, strike: float, expiry: float, dividends: Dividends) -> Dynamics:
+        """Each parameter must be one number."""
+        raise NotImplementedError
 
 
 class Exponent(NamedTuple):
@@ -122,7 +150,7 @@ class Exponent(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Characteristic(OneAsset):
-    """It offers its characteristic function, which prices its Europeans. It has a rate and a yield."""
+    """It offers its characteristic function, which prices its Europeans."""
 
     def exponent(self, u: Floats, expiry: float) -> Exponent:
         """Each parameter must be one number."""

@@ -11,7 +11,7 @@ from xlcheb.market.curve import Curve
 from xlcheb.market.surface import Surface
 from xlcheb.models.base import KnownPrice, PowerDiffusion
 from xlcheb.models.law import Law
-from xlcheb.models.parameters import CLOCK, RATE, VOL, YIELD
+from xlcheb.models.parameters import CARRY, CLOCK, VOL
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +27,11 @@ class BlackScholes(PowerDiffusion):
     known = KnownPrice("bs(vol=0.2, rate=0.06)", (36.0, 40.0, 1.0), 4.48667, 0.0004)
     parameters = (
         replace(VOL, takes=(Curve, Surface), help=f"{VOL.help} Or text from DC_CURVE or DC_SURFACE."),
-        *(replace(p, takes=(Curve,), help=f"{p.help} Or a curve from DC_CURVE.") for p in (RATE, YIELD)),
+        *CARRY,
     )
 
     def on(self, today: float | None) -> Self:
         return self if self.clock is None or today is None else replace(self, clock=self.clock.on(today))
-
-    def without_jumps(self) -> Self:
-        return replace(self, clock=self.clock and replace(self.clock, events=()))
 
     def elapsed(self, times: Floats) -> Floats:
         """The time in which the vol is at work."""

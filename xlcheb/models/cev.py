@@ -27,11 +27,23 @@ class CEV(PowerDiffusion):
             "sigma", 0.0, 1e12, "Not a lognormal vol: for a local vol v at S, give v * S^(1 - beta/2)."
         ),
         Parameter(
-            "beta", 0.0, 2.0, "Elasticity, above 0 and up to 2, which is Black-Scholes.", above_low=True
+            "beta",
+            0.0,
+            2.0,
+            "Elasticity, above 0 and up to 2, which is Black-Scholes.",
+            above_low=True,
+            usual=(0.02, 1.98),
         ),
         RATE,
         YIELD,
     )
+
+    @classmethod
+    def guesses(cls, vol: float, spot: float) -> list[dict[str, float]]:
+        return [{"sigma": vol * spot ** (1 - beta / 2), "beta": beta} for beta in (0.6, 1.6)]
+
+    def vol_unit(self, spot: Any) -> Any:
+        return spot ** self.law(1.0).power
 
     def law(self, strike: Floats | float) -> Law:
         power = 1 - self.beta / 2

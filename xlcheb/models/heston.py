@@ -9,15 +9,16 @@ from scipy.special import expm1, exprel, log1p
 
 from xlcheb.arrays import Floats
 from xlcheb.models.base import Characteristic, Exponent, KnownPrice
-from xlcheb.models.parameters import RATE, YIELD, Parameter
+from xlcheb.models.jumps import NormalJumps
+from xlcheb.models.parameters import CARRY, Parameter
 
 _EXPONENTS = np.geomspace(0.02, 2e7, 160)  # tried in Chernoff's bound
 _RICCATI_STEPS = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Heston(Characteristic):
-    """Heston's model of stochastic variance. Feller's condition need not hold."""
+class StochasticVariance(Characteristic):
+    """Heston's variance, with or without jumps in the spot."""
 
     variance: Any
     reversion: Any
@@ -25,26 +26,11 @@ class Heston(Characteristic):
     vol_of_vol: Any
     correlation: Any
     rate: Any
-    dividend_yield: Any = 0.0
 
-    name, factors = "heston", 2
-    known = KnownPrice(
-        "heston(variance=0.0625, reversion=5, long_variance=0.16, vol_of_vol=0.9, correlation=0.1, rate=0.1)",
-        (10.0, 10.0, 0.25),
-        0.52004,
-        0.0005,
-    )
-    parameters = (
-        Parameter("variance", 0.0, 25.0, "Variance today, which is the square of a vol: 0.04 for 20%."),
-        Parameter("reversion", 0.0, 100.0, "Speed a year at which the variance reverts."),
-        Parameter("long_variance", 0.0, 25.0, "The variance to which it reverts."),
-        Parameter(
-            "vol_of_vol", 0.0, 5.0, "The variance moves by vol_of_vol * sqrt(variance) dZ.", percent=True
-        ),
-        Parameter("correlation", -1.0, 1.0, "Of the spot with its variance, from -1 to 1.", percent=True),
-        RATE,
-        YIELD,
-    )
+    factors = 2
+
+    def jumps(self) -> NormalJumps:
+        return NormalJumps()
 
     def shifted(self, vol: Any) -> Self:
         return replace(self, variance=(self.vol_level() + vol) ** 2)
@@ -66,6 +52,58 @@ class Heston(Characteristic):
         level = inflow * limit * (expiry - span * log1p(bend) / bend)
         by_time = inflow * slope - 2 * self.variance * square * decay / divisor**2
         return Exponent(level + slope * self.variance, 2 * math.sqrt(self.variance) * slope, by_time)
+
+
+@dataclass(frozen=True, eq=False)
+class Heston(StochasticVariance):
+    """Heston's model of stochastic variance. Feller's condition need not hold."""
+
+    dividend_yield: Any = 0.0
+
+    name = "heston"
+    known = KnownPrice(
+        "heston(variance=0.0625, reversion=5, long_variance=0.16, vol_of_vol=0.9, correlation=0.1, rate=0.1)",
+        (10.0, 10.0, 0.25),
+        0.52004,
+        0.0005,
+    )
+    parameters = (
+        Parameter(
+            "variance",
+            0.0,
+            25.0,
+            "Variance today, which is the square of a vol: 0.04 for 20%.",
+            usual=(1e-4, 25.0),
+        ),
+        Parameter("reversion", 0.0, 100.0, "Speed a year at which the variance reverts.", usual=(0.01, 30.0)),
+        Parameter("long_variance", 0.0, 25.0, "The variance to which it reverts.", usual=(1e-4, 25.0)),
+        Parameter(
+            "vol_of_vol",
+            0.0,
+            5.0,
+            "The variance moves by vol_of_vol * sqrt(variance) dZ.",
+            percent=True,
+            usual=(0.01, 3.0),
+        ),
+        Parameter(
+            "correlation",
+            -1.0,
+            1.0,
+            "Of the spot with its variance, from -1 to 1.",
+            percent=True,
+            usual=(-0.95, 0.95),
+        ),
+        *CARRY,
+    )
+
+    @classmethod
+    def guesses(cls, vol: float, spot: float) -> list[dict[str, float]]:
+        shapes = (1.5, 2 * vol, -0.6), (5.0, 5 * vol, -0.7), (1.0, vol, 0.2)
+        level = {"variance": vol**2, "long_variance": vol**2}
+        return [
+            level | dict(zip(("reversion", "vol_of_vol", "correlation"), each, strict=True))
+            for each in shapes
+        ]
 
 
 class Variance(NamedTuple):
@@ -100,7 +138,7 @@ class Variance(NamedTuple):
         spread = 2 * np.sqrt(scale * (mean + start * np.exp(-self.reversion * time)) * rarity)
         return max(float(np.min(mean - spread)), 0.0), float(np.max(mean + spread + 2 * scale * rarity))
 
-    def reach(self, start: float, expiry: float, rarity: float, side: int) -> float:
+    def reach(self, start: float, expiry: float, rarity: float, side: int, jumps: NormalJumps) -> float:
         """How far the log of a driftless spot moves to one side, by Chernoff's bound at e^−rarity."""
         u, step = side * _EXPONENTS, expiry / _RICCATI_STEPS
         pull = self.reversion - self.correlation * self.vol_of_vol * u
@@ -111,5 +149,6 @@ class Variance(NamedTuple):
                     (u * u - u + (self.vol_of_vol * slope) ** 2) / 2 - pull * slope
                 )
                 level += step * self.inflow * slope
+            level += expiry * jumps.cumulant(u) if jumps.intensity else 0.0
             bounds = (np.maximum(level + slope * start, 0.0) + rarity) / _EXPONENTS
         return float(np.min(bounds, initial=math.inf, where=np.isfinite(slope) & np.isfinite(bounds)))

@@ -1,22 +1,27 @@
 """Merton's jump diffusion: Black–Scholes with normal jumps in the log spot."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
-
-import numpy as np
-from scipy.special import expm1
+from typing import Any
 
 from xlcheb.arrays import Floats
 from xlcheb.models.base import Characteristic, Exponent, KnownPrice, PowerDiffusion
+from xlcheb.models.jumps import NormalJumps
 from xlcheb.models.law import Law
 from xlcheb.models.parameters import RATE, VOL, YIELD, Parameter
 
 JUMPS = (
-    Parameter("intensity", 0.0, 1000.0, "Expected number of jumps a year."),
+    Parameter("intensity", 0.0, 1000.0, "Expected number of jumps a year.", usual=(0.0, 30.0)),
     Parameter(
-        "jump_mean", -5.0, 5.0, "Mean of the log of a jump: -0.1 is a fall of about 10%.", percent=True
+        "jump_mean",
+        -5.0,
+        5.0,
+        "Mean of the log of a jump: -0.1 is a fall of about 10%.",
+        percent=True,
+        usual=(-1.5, 1.0),
     ),
-    Parameter("jump_vol", 0.0, 5.0, "Standard deviation of the log of a jump.", percent=True),
+    Parameter(
+        "jump_vol", 0.0, 5.0, "Standard deviation of the log of a jump.", percent=True, usual=(0.005, 1.0)
+    ),
 )
 
 
@@ -40,8 +45,12 @@ class Merton(PowerDiffusion, Characteristic):
     )
     parameters = (replace(VOL, help="Volatility a year between jumps: 0.25 or 25%."), RATE, *JUMPS, YIELD)
 
-    def without_jumps(self) -> Self:
-        return replace(self, intensity=0 * self.intensity)
+    @classmethod
+    def guesses(cls, vol: float, spot: float) -> list[dict[str, float]]:
+        return [
+            {"vol": 0.7 * vol, "intensity": count, "jump_mean": -size, "jump_vol": size}
+            for count, size in ((0.2, vol), (1.0, vol / 2), (4.0, vol / 4))
+        ]
 
     def law(self, strike: Floats | float) -> Law:
         return Law(
@@ -49,8 +58,6 @@ class Merton(PowerDiffusion, Characteristic):
         )
 
     def exponent(self, u: Floats, expiry: float) -> Exponent:
-        power, square = 0.5 + 1j * u, u * u + 0.25
-        jump = expm1(power * self.jump_mean + (power * self.jump_vol) ** 2 / 2)
-        compensation = power * np.expm1(self.jump_mean + self.jump_vol**2 / 2)
-        yearly = self.intensity * (jump - compensation) - self.vol**2 * square / 2
+        square, jumps = u * u + 0.25, NormalJumps(self.intensity, self.jump_mean, self.jump_vol)
+        yearly = jumps.cumulant(0.5 + 1j * u) - self.vol**2 * square / 2
         return Exponent(expiry * yearly, -self.vol * expiry * square + 0j, yearly)

@@ -1,6 +1,6 @@
 """How a model declares its parameters, and the limits on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ class Parameter:
     default: float | None = None
     above_low: bool = False
     percent: bool = False  # often quoted in percent, so a value past the limit may be one
+    usual: tuple[float, float] | None = None  # where a fit looks for it, if not anywhere
     takes: tuple[type[Structure], ...] = ()  # what may stand for it
     high_in_percent: float = 0.0  # text with a percent sign is no slip, and may go this far beyond `high`
 
@@ -86,7 +87,9 @@ class Parameter:
         return RangeError(message)
 
 
-VOL = Parameter("vol", 0.0, HIGHEST_VOL, "Volatility a year: 0.25 or 25%.", percent=True)
+VOL = Parameter(
+    "vol", 0.0, HIGHEST_VOL, "Volatility a year: 0.25 or 25%.", percent=True, usual=(0.02, HIGHEST_VOL)
+)
 RATE = Parameter(
     "rate", -1.0, 1.0, "Interest rate a year, continuously compounded: 0.03 or 3%.", percent=True
 )
@@ -107,3 +110,4 @@ CLOCK = Parameter(
     "Text from DC_CLOCK, for weekends, holidays and earnings. It needs today.",
     takes=(Clock,),
 )
+CARRY = tuple(replace(p, takes=(Curve,), help=f"{p.help} Or a curve from DC_CURVE.") for p in (RATE, YIELD))

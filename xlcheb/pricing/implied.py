@@ -11,7 +11,7 @@ from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import AccuracyError, RangeError, XlchebError
-from xlcheb.models import MODELS
+from xlcheb.models import MODELS, BlackScholes
 from xlcheb.models.parameters import VOL
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.limits import STILL_TRADING, refusals
@@ -80,7 +80,7 @@ def _search(
     options: Options, quotes: Floats, progress: Callable[[int], None]
 ) -> tuple[Floats, dict[int, XlchebError]]:
     """The search runs in lognormal vols, of which CEV's sigma is a multiple."""
-    unit = np.maximum(options.spot, 1e-12 * options.strike) ** options.model.law(options.strike).power
+    unit = np.ones(len(options)) * options.model.vol_unit(np.maximum(options.spot, 1e-12 * options.strike))
     accuracy = promise(options, options.paying()) * options.strike
     floors, failures = _below_any_vol(options, quotes, DETERMINED * accuracy)
     found, rows = np.full(len(options), np.nan), np.delete(np.arange(len(options)), list(failures))
@@ -130,7 +130,8 @@ def _search(
 
 def _below_any_vol(options: Options, quotes: Floats, margin: Floats) -> tuple[Floats, dict[int, XlchebError]]:
     """The prices at zero vol, and the quotes that leave no room above them."""
-    still = options.model.without_jumps().with_vol(np.zeros(len(options)))
+    terms = options.model.values()
+    still = BlackScholes(np.zeros(len(options)), terms["rate"], terms["dividend_yield"])
     floor = evaluate(replace(options, model=still, settings=DEFAULT_SETTINGS))
     bounds, failures = floor.values["price"], dict(floor.failures)
     fixed = (options.expiry == 0) | (options.spot == 0)

@@ -15,11 +15,13 @@ from xlcheb.engines.analytic.closed_form import AT_EXPIRY, BLACK
 from xlcheb.engines.analytic.fourier import FOURIER
 from xlcheb.engines.analytic.zero_vol import ZERO_VOL
 from xlcheb.engines.base import Engine, Progress
+from xlcheb.engines.general.contracts import GENERAL, GENERAL_CONTRACTS
+from xlcheb.engines.general.exposure import GENERAL_CREDIT
 from xlcheb.engines.grid.baskets import BASKETS
 from xlcheb.engines.grid.plain import PLAIN
 from xlcheb.engines.grid.swing import SWINGS
 from xlcheb.engines.heston.boundary import HESTON_BOUNDARY
-from xlcheb.engines.heston.vanilla import HESTON
+from xlcheb.engines.heston.vanilla import HESTON, HESTON_LOCKOUTS
 from xlcheb.engines.lognormal.vanilla import LOGNORMAL, LOGNORMAL_LOCKOUTS
 from xlcheb.engines.options import Options
 from xlcheb.engines.piecewise.barriers import BARRIERS
@@ -41,7 +43,8 @@ ENGINES: tuple[Engine, ...] = (
     TABLES,  # first, as it takes most options. No patch holds one that has a closed form.
     *(AT_EXPIRY, BLACK, ZERO_VOL, FOURIER),
     *(LOGNORMAL, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
-    *(LOGNORMAL_LOCKOUTS, LOCKOUTS),
+    *(GENERAL, *GENERAL_CONTRACTS, *GENERAL_CREDIT),
+    *(LOGNORMAL_LOCKOUTS, LOCKOUTS, HESTON_LOCKOUTS),
     *(PAYOFFS, BARRIERS, SWINGS, BASKETS, EXPOSURES, CREDIT_LOSSES),
 )
 _BLOCK = 32_768

@@ -20,7 +20,8 @@ from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import DAY, POINT
 from xlcheb.engines.options import Options
 from xlcheb.engines.valuation import Valuation
-from xlcheb.models.base import Characteristic, Model, PowerDiffusion
+from xlcheb.models.base import Characteristic, Markov, Model, PowerDiffusion
+from xlcheb.models.law import Law
 
 _PROMISE = 1e-6  # of the strike
 _METHOD = "A Fourier integral of the characteristic function, since the option is never exercised early."
@@ -32,12 +33,14 @@ def is_european(options: Options) -> Bools:
     exercise, terms = options.exercise, options.model.values()
     first = min((time for time in exercise.times if time >= 0), default=np.inf)
     has_no_date = (not exercise.american and exercise.count == 1) & (options.expiry <= first)
+    if options.model.curves():
+        return has_no_date
     return has_no_date | is_never_exercised_early(options.is_call, terms["rate"], terms["dividend_yield"])
 
 
 def _price(options: Options, found: Valuation, progress: Progress) -> None:
     terms, expiry, strike, call = options.model.values(), options.expiry, options.strike, options.is_call
-    rate, paid, spot = terms["rate"], terms["dividend_yield"], np.maximum(options.spot, 1e-100 * strike)
+    (rate, paid), spot = options.mean_carry(), np.maximum(options.spot, 1e-100 * strike)
     cash, carry = strike * np.exp(-rate * expiry), np.exp(-paid * expiry)
     forward = spot * carry / cash
     integrals, errors = _integrals(options, np.log(forward))
@@ -51,6 +54,7 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
         errors[:, worthless] *= 0.0
     price = cash * (np.where(call, forward, 1.0) - capped)
     delta = carry * (call - slope / forward)
+    rate, paid = Law(0.0, terms["rate"], terms["dividend_yield"]).after(0.0)[1:3]
     theta = rate * price - (rate - paid) * spot * delta - cash * by_time
     theta_error = abs(rate) * errors[0] + abs(rate - paid) * errors[1] + errors[4]
     greeks = {
@@ -63,7 +67,9 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
     error = cash * (errors[0] + BLUR / 2 * np.minimum(forward, 1.0))
     found.put(price=price, error=error, method=_METHOD)
     found.declined = ~(error <= min(np.min(promise(options, False)), _PROMISE) * strike)
-    if isinstance(options.model, PowerDiffusion):  # an induction may find a Greek that the integral cannot
+    if isinstance(
+        options.model, PowerDiffusion | Markov
+    ):  # an induction may find a Greek that the integral cannot
         for name, (value, doubt) in greeks.items():
             found.declined |= ~(doubt <= greek_promise(name, value, strike))
     for name, (value, doubt) in greeks.items():
@@ -79,7 +85,9 @@ def _integrals(options: Options, x: Floats) -> tuple[Floats, Floats]:
     Options that share a model and an expiry share their panels.
     """
     groups = defaultdict(list)
-    columns = np.broadcast_arrays(options.expiry, *options.model.values().values())
+    columns = np.broadcast_arrays(
+        options.expiry, *(v for v in options.model.values().values() if isinstance(v, np.ndarray))
+    )
     for row, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
         groups[key].append(row)
     integrals, errors = np.full((2, 5, len(x)), np.nan)
@@ -98,4 +106,4 @@ def _integrals(options: Options, x: Floats) -> tuple[Floats, Floats]:
     return scale * integrals, scale * errors
 
 
-FOURIER = Engine("the Fourier integral", Vanilla, Characteristic, _price, is_european)
+FOURIER = Engine("the Fourier integral", Vanilla, Characteristic, _price, is_european, curves=True)

@@ -6,13 +6,14 @@ import numpy as np
 
 from xlcheb.contracts.vanilla import ExerciseBoundary, is_never_exercised_early
 from xlcheb.engines.base import Engine, row_by_row
-from xlcheb.engines.heston.layout import Level, TooLargeError, put_terms
+from xlcheb.engines.heston.layout import Level, TooLargeError
 from xlcheb.engines.heston.put import Stage
 from xlcheb.engines.heston.solution import Solution
+from xlcheb.engines.heston.terms import put_terms
 from xlcheb.engines.options import Option
 from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.errors import AccuracyError
-from xlcheb.models import Heston
+from xlcheb.models.heston import StochasticVariance
 
 _LEVEL = Level(64, 32, 32)
 
@@ -21,11 +22,11 @@ def _boundary(option: Option, wanted: Valuation) -> Outputs:
     terms, strike = put_terms(option.model, option.expiry, option.exercise, option.is_call), option.strike
     if option.expiry == 0:
         return Outputs(boundary=np.array([[0.0, strike, math.nan]]))
-    rows = [(terms.expiry, 0.0, math.nan)]
-    if not terms.exercise.american or is_never_exercised_early(False, terms.rate, terms.dividend_yield):
+    rows, (rate, paid) = [(terms.expiry, 0.0, math.nan)], terms.forwards(0.0, terms.expiry)
+    if not terms.exercise.american or is_never_exercised_early(False, rate, paid):
         rows.append((0.0, math.nan, math.nan))
     else:
-        start = math.log(terms.rate / terms.dividend_yield) if terms.dividend_yield > terms.rate else 0.0
+        start = math.log(rate / paid) if paid > rate else 0.0
         try:
             solution = Solution(terms, _LEVEL)
         except TooLargeError:
@@ -47,11 +48,12 @@ def _exercised_states(stage: Stage, step: int) -> tuple[float, float]:
     x = np.linspace(stage.centre - half, min(stage.centre + half, 0.0), 2000)
     x = x[stage.faded(x - 4 * terms.deviation(length)) > 1 - 1e-6]
     held = stage.held(step, x, np.array([terms.variance]))[:, 0]
-    carry = terms.rate - terms.dividend_yield * np.exp(x)
+    rate, paid = terms.forwards(0.0, terms.expiry)
+    carry = rate - paid * np.exp(x)
     inside = np.flatnonzero((carry > 0) & (-held > carry * length / 4))
     if not len(inside):
         return math.nan, math.nan
-    return x[inside[-1]], x[inside[0]] if terms.rate < 0 and inside[0] > 0 else math.nan
+    return x[inside[-1]], x[inside[0]] if rate < 0 and inside[0] > 0 else math.nan
 
 
-HESTON_BOUNDARY = Engine("heston", ExerciseBoundary, Heston, row_by_row(_boundary), settings=())
+HESTON_BOUNDARY = Engine("heston", ExerciseBoundary, StochasticVariance, row_by_row(_boundary), settings=())

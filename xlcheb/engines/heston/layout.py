@@ -1,25 +1,22 @@
 """The dates and the grid of one stage of an induction under Heston."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from xlcheb.arrays import Floats
-from xlcheb.contracts.exercise import Exercise
 from xlcheb.engines.heston.moments import HestonGrid, ticks
+from xlcheb.engines.heston.terms import LEAST_VARIANCE, PutTerms
 from xlcheb.market.limits import SAME_TIME
-from xlcheb.models import Model
 from xlcheb.models.heston import Variance
+from xlcheb.models.jumps import NormalJumps
 
 FADE = 36.0  # in units of 1 / highest frequency: the value fades to 0 over this much at each end of the grid
 _RARITY = 11.5  # e^−11.5 = 1e-5 bounds the chance of leaving the grid, which is some 20 times less
 _RESOLUTION = 7.0  # the highest frequency, times a step's deviation
 _PILED_UP = 1 / 16
-_LEAST_VARIANCE = 1e-4
-_LOCKED = 0.95
 _MOST_BYTES = 500e6  # of one stage's Γ and values. The deeper stages together take less than the first two.
 
 
@@ -39,37 +36,6 @@ _LEVELS = Level(16, 16, 20), Level(32, 32, 26), Level(24, 16, 36), Level(48, 32,
 
 class TooLargeError(ArithmeticError):
     """The grid would not fit into memory."""
-
-
-@dataclass(frozen=True)
-class PutTerms:
-    """A put with strike 1. A call has been turned into one."""
-
-    law: Variance
-    variance: float
-    rate: float
-    dividend_yield: float
-    expiry: float
-    exercise: Exercise
-    is_call: bool
-
-    @property
-    def is_locked(self) -> bool:
-        """With next to no noise of its own, the spot's law has a sharp edge, oblique to the grid."""
-        return abs(self.law.correlation) > _LOCKED and self.law.vol_of_vol > 0
-
-    def deviation(self, horizon: float) -> float:
-        """Of the log spot by then, roughly."""
-        mean = float(np.mean(self.law.mean(self.variance, horizon * np.linspace(0.05, 0.95, 10))))
-        return math.sqrt(max(mean, _LEAST_VARIANCE) * horizon)
-
-
-def put_terms(model: Model, expiry: float, exercise: Exercise, is_call: bool) -> PutTerms:
-    variance, reversion, long_variance, *noise, rate, dividend_yield = map(float, model.values().values())
-    law = Variance(reversion * long_variance, reversion, *noise)
-    if is_call:
-        law, rate, dividend_yield = law.in_shares(), dividend_yield, rate
-    return PutTerms(law, variance, rate, dividend_yield, expiry, exercise, is_call)
 
 
 def levels(terms: PutTerms) -> list[Level]:
@@ -101,14 +67,23 @@ def layout(terms: PutTerms, horizon: float, level: Level) -> Layout:
     frequency = _RESOLUTION * math.sqrt(count) / deviation
     if not lowest and law.vol_of_vol * horizon > deviation:  # at zero variance bends stay sharp
         frequency *= max(law.shape(), _PILED_UP) ** -0.25
-    start = _rounded_up(terms.variance + _LEAST_VARIANCE)
-    below, above = (_reach(law, start, horizon, _RARITY, side) for side in (-1, 1))
-    if terms.rate >= 0 and below > 2:
+    start = _rounded_up(terms.variance + LEAST_VARIANCE)
+    # A stage that zooms in is told by the first where jumps land, and needs no room for them.
+    jumps, (rate, paid) = (
+        terms.jumps if horizon == terms.expiry else NormalJumps(),
+        terms.forwards(0.0, horizon),
+    )
+    below, above = (_reach(law, start, horizon, _RARITY, side, jumps) for side in (-1, 1))
+    if rate >= 0 and below > 2 and terms.is_steady:
         # Exercise before the grid's end loses only time value, which is less than the spot there.
-        early = _reach(law.in_shares(), start, horizon, _RARITY, 1)
-        below = min(below, early + _reach(law, highest / 4, steps.max(), _RARITY / 3, -1))
-    growth = (terms.rate - terms.dividend_yield) * horizon
-    below, above = below + max(-growth, 0.0), above + max(growth, 0.0)
+        early = _reach(law.in_shares(), start, horizon, _RARITY, 1, jumps.in_shares())
+        rarity = _RARITY if jumps.intensity else _RARITY / 3
+        below = min(below, early + _reach(law, highest / 4, steps.max(), rarity, -1, jumps))
+    growth = (rate - paid - terms.jumps.intensity * terms.jumps.gain() * (not jumps.intensity)) * horizon
+    due = [each for each in terms.dividends if each.time < horizon + SAME_TIME]
+    dropped = min(2 * sum(each.cash + each.share for each in due), 3.0)
+    below += max(-growth, 0.0) + dropped * (not terms.is_call)
+    above += max(growth, 0.0) + dropped * terms.is_call
     tile = _rounded_up(max(4 * deviation, (below + above) / 4))
     width = _rounded_up(below + above + tile + 2 * FADE / frequency)
 
@@ -128,16 +103,38 @@ def _dates(terms: PutTerms, horizon: float, count: int) -> tuple[Floats, Floats]
     """About `count` steps, shorter next to expiry. Where exercise dates are denser, a step spans several."""
     first = [0.25, 0.25, 0.5] if horizon == terms.expiry else [1.0]
     shares = [*first, *[1.0] * (count - 1)]
-    if terms.exercise.american:
-        return horizon * (1 - np.cumsum([0.0, *shares]) / count), np.zeros(len(shares))
     margin = min(SAME_TIME, horizon / 4)
+    fixed = [
+        time
+        for time in (terms.lockout, *(each.time for each in terms.dividends))
+        if margin < time < horizon - margin
+    ]
+    if terms.exercise.american:
+        times = _through(horizon * (1 - np.cumsum([0.0, *shares]) / count), fixed, horizon / count)
+        return times, np.zeros(len(times) - 1)
     between = [time for time in terms.exercise.before(terms.expiry) if margin < time < horizon - margin]
-    dates, kept = np.array([horizon, *sorted(between, reverse=True), 0.0]), [0]
+    dates, kept = np.array([horizon, *sorted(between + fixed, reverse=True), 0.0]), [0]
+    dates = dates[np.diff(dates, prepend=np.inf) < -margin]
+    # An ex-date stays, and so do the dates on either side of it.
+    needed = np.searchsorted(-dates, -np.array(fixed) - margin)[:, None] + np.arange(-1, 2)
     while kept[-1] < len(dates) - 1:
         length = horizon / count * shares[min(len(kept) - 1, len(first))] * (1 + 1e-9)
         within = int(np.searchsorted(-dates[:-1], length - dates[kept[-1]], "right")) - 1
-        kept.append(max(within, kept[-1] + 1))
+        kept.append(max(int(needed[needed > kept[-1]].min(initial=within)), kept[-1] + 1))
     return dates[kept], np.add.reduceat(np.diff(dates) ** 2, kept[:-1]) / -np.diff(dates[kept])
+
+
+def _through(times: Floats, fixed: list[float], step: float) -> Floats:
+    """Falling times that include the fixed ones. The steps before those are short, as the value has new
+    kinks."""
+    if not fixed:
+        return times
+    added = np.subtract.outer(fixed, step * np.array([0.0, 0.25, 0.5]))
+    kept = [times[0], 0.0, *sorted(set(fixed))]
+    for time in (*added[:, 1:].ravel(), *times[1:-1]):
+        if time > 0 and np.abs(np.array(kept) - time).min() > step / 8:
+            kept.append(time)
+    return np.sort(kept)[::-1]
 
 
 def _variances(terms: PutTerms, horizon: float, typical: float) -> tuple[float, float]:

@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from xlcheb.arrays import Bools, Floats
-from xlcheb.engines.heston.layout import Layout, Level, PutTerms, TooLargeError, layout
+from xlcheb.engines.heston.layout import Layout, Level, TooLargeError, layout
 from xlcheb.engines.heston.moments import Moments
 from xlcheb.engines.heston.put import Stage
+from xlcheb.engines.heston.terms import PutTerms
 
 _ZOOM, _DEEPEST = 8, 5
 _RATE_BUMP = 1e-7  # it must move the boundary by less than the finest grid's blur
@@ -36,7 +37,7 @@ class Solution:
         bumped = replace(self.terms, **{name: getattr(self.terms, name) + _RATE_BUMP})
         *found, depths = self._zoomed(x, with_rho, self.terms.expiry, [(self.terms, None), (bumped, None)], 0)
         spots, nothing = np.exp(x), np.zeros((3, len(x)))
-        is_open = self.terms.exercise.american or 0.0 in self.terms.exercise.times
+        is_open = self.terms.is_open(0.0)
         exercised = is_open & (found[0] < 1 - spots) & (x < 0)
         return np.where(exercised, [1 - spots, -spots, -spots, *nothing], found), exercised, depths
 

@@ -1,4 +1,4 @@
-"""Americans and Bermudans under Heston. Each output is refined until two levels agree on it."""
+"""Americans and Bermudans under Heston and Bates. Each output is refined until two levels agree on it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,17 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from xlcheb.arrays import Bools, Floats, Ints
-from xlcheb.contracts.vanilla import Vanilla
+from xlcheb.contracts.vanilla import LockedOut, Vanilla
 from xlcheb.engines.accuracy import broken_promise, greek_promise, promise
 from xlcheb.engines.analytic.zero_vol import ZERO_VOL
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.greeks import DAY, POINT
-from xlcheb.engines.heston.layout import Level, PutTerms, TooLargeError, levels, put_terms
+from xlcheb.engines.heston.layout import Level, TooLargeError, levels
 from xlcheb.engines.heston.solution import Solution
+from xlcheb.engines.heston.terms import PutTerms, put_terms
 from xlcheb.engines.options import Options
 from xlcheb.engines.refinement import refined
 from xlcheb.engines.valuation import GREEKS, Valuation
-from xlcheb.models import BlackScholes, Heston
+from xlcheb.market.dividends import per_strike
+from xlcheb.models import BlackScholes
+from xlcheb.models.heston import StochasticVariance
 
 BAND = 0.01  # deviations to expiry: this near to the boundary, a Greek may be that of any spot as near
 _GAP_SHARE = 0.7  # of the gap between two levels, whose errors differ by a factor of about 2.8
@@ -49,11 +52,17 @@ class _Run(NamedTuple):
 def _price(options: Options, found: Valuation, progress: Progress) -> None:
     groups = defaultdict(list)
     for row, expiry in enumerate(options.expiry.tolist()):
-        terms = put_terms(options.model.take(row), expiry, options.exercise, bool(options.is_call[row]))
+        paid, lockout = (
+            per_strike(options.dividends, float(options.strike[row])),
+            getattr(options.contract, "until", 0.0),
+        )
+        terms = put_terms(
+            options.model.take(row), expiry, options.exercise, bool(options.is_call[row]), paid, lockout
+        )
         groups[terms].append(row)
     names = [name for name in GREEKS if name in found]
     for terms, rows in groups.items():
-        if terms.variance == terms.law.inflow == 0:
+        if terms.variance == terms.law.inflow == terms.jumps.intensity == terms.lockout == 0:
             _on_known_path(options, np.array(rows), found, progress)
             continue
         spots = np.maximum(options.spot[rows] / options.strike[rows], 1e-12)
@@ -69,7 +78,7 @@ def _price(options: Options, found: Valuation, progress: Progress) -> None:
 
 def _on_known_path(options: Options, rows: Ints, found: Valuation, progress: Progress) -> None:
     """A variance of zero with no inflow stays there, and no grid resolves a law with no width."""
-    *_, rate, dividend_yield = options.model.take(rows[0]).values().values()
+    rate, dividend_yield = map(options.model.take(rows[0]).values().get, ("rate", "dividend_yield"))
     part = Valuation.blank(found.values, len(rows))
     ZERO_VOL.price(replace(options.take(rows), model=BlackScholes(0.0, rate, dividend_yield)), part, progress)
     found.absorb(rows, part)
@@ -135,16 +144,22 @@ def _run(solution: Solution, spots: Floats, names: list[str], waiting: Bools) ->
 def _in_cash(terms: PutTerms, spots: Floats, today: Floats) -> dict[str, Floats]:
     """The option's outputs from its put's, each with the sign that theory gives it."""
     price, slope, curve, by_variance, decay, by_rate = today * (spots if terms.is_call else 1.0)
-    sign, steepest = (1, terms.rate) if terms.is_call else (-1, terms.dividend_yield)
+    rate, paid = terms.forwards(0.0, terms.expiry)
+    sign, steepest = (1, rate) if terms.is_call else (-1, paid)
     delta = (price - slope if terms.is_call else -slope) / spots
     return {
         "price": price,
-        "delta": sign * delta.clip(0.0, max(1.0, np.exp(-steepest * terms.expiry))) + 0.0,
+        "delta": sign
+        * delta.clip(0.0, max(1.0, np.exp(-steepest * terms.expiry)) if terms.is_steady else None)
+        + 0.0,
         "gamma": np.maximum(curve - slope, 0.0) / spots**2,
         "vega": POINT * 2 * np.sqrt(terms.variance) * np.maximum(by_variance, 0.0),
-        "theta": DAY * (np.minimum(decay, 0.0) if terms.exercise.american else decay),
+        "theta": DAY * (np.minimum(decay, 0.0) if terms.exercise.american and terms.is_steady else decay),
         "rho": POINT * sign * np.maximum(sign * by_rate, 0.0) + 0.0,
     }
 
 
-HESTON = Engine("heston", Vanilla, Heston, _price, settings=("tolerance",))
+HESTON = Engine(
+    "heston", Vanilla, StochasticVariance, _price, dividends=True, curves=True, settings=("tolerance",)
+)
+HESTON_LOCKOUTS = replace(HESTON, contract=LockedOut)

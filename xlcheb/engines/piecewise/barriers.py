@@ -13,7 +13,9 @@ from xlcheb.engines.base import Engine, row_by_row
 from xlcheb.engines.options import Option
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
 from xlcheb.engines.piecewise.single import (
+    JUST_AFTER,
     STOPPING_CARRY,
+    beside_moves,
     dense_times,
     extrapolated,
     less,
@@ -24,14 +26,12 @@ from xlcheb.engines.piecewise.single import (
 )
 from xlcheb.engines.valuation import Outputs, Valuation, with_spot_greeks
 from xlcheb.induction.barriers import KnockOut, constant
-from xlcheb.induction.intervals import intervals
+from xlcheb.induction.intervals import intervals, moves_spot
 from xlcheb.induction.payoffs import vanilla
 from xlcheb.induction.program import NOT_MONITORED
-from xlcheb.market.limits import SAME_TIME
+from xlcheb.market.dividends import Dividends, per_strike
 from xlcheb.models.base import PowerDiffusion
 from xlcheb.models.law import Law
-
-_JUST_AFTER = 10 * SAME_TIME
 
 
 def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
@@ -49,7 +49,16 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
         vanilla(option.is_call),
     )
     barrier = KnockOut(state_at(level / strike, law.power), is_up, law.power)
-    terms = _Terms(law, expiry, payoff, option.exercise, barrier, rebate / strike, monitoring)
+    terms = _Terms(
+        law,
+        expiry,
+        payoff,
+        option.exercise,
+        barrier,
+        rebate / strike,
+        monitoring,
+        per_strike(option.dividends, strike),
+    )
     beyond = spot >= level if is_up else spot <= level
 
     def greeks(induction: Induction) -> Floats:
@@ -71,7 +80,9 @@ def _price(option: Option[Barrier], wanted: Valuation) -> Outputs:
     return with_spot_greeks(*found)
 
 
-BARRIERS = Engine("the piecewise induction", Barrier, PowerDiffusion, row_by_row(_price), curves=True)
+BARRIERS = Engine(
+    "the piecewise induction", Barrier, PowerDiffusion, row_by_row(_price), dividends=True, curves=True
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,13 +96,14 @@ class _Terms:
     barrier: KnockOut
     rebate: float
     monitoring: Exercise
+    dividends: Dividends
 
     def in_words(self) -> str:
         """What its vanilla option's induction leaves out."""
         return repr((self.expiry, self.exercise, self.barrier, self.rebate, self.monitoring))
 
     def vanilla(self) -> Induction:
-        dates = intervals(self.law, self.expiry, self.exercise, ())
+        dates = intervals(self.law, self.expiry, self.exercise, self.dividends)
         return Induction(self.law, dates, [self.payoff], self.payoff, self.exercise.american)
 
     def knock_out(self, payoff: Pieces, rebate: float) -> Induction:
@@ -103,7 +115,7 @@ class _Terms:
             self.law,
             self.expiry,
             self.exercise,
-            (),
+            self.dividends,
             () if continuous else self.monitoring.listed(self.expiry),
         )
         if continuous:
@@ -125,19 +137,22 @@ class _Terms:
         if continuous:  # the vanilla value jumps at an exercise date
             rights = self.exercise.before(self.expiry)
             times = [
-                *dense_times(self.law, self.expiry, tolerance),
+                *dense_times(self.law, self.expiry, self.dividends, tolerance),
+                *beside_moves(self.law, self.expiry, self.dividends),
                 *rights,
-                *(t + _JUST_AFTER for t in rights),
+                *(t + JUST_AFTER for t in rights),
                 0.0,
                 self.expiry,
             ]
-        dates = intervals(self.law, self.expiry, EUROPEAN, (), times)
+        dates = intervals(self.law, self.expiry, EUROPEAN, self.dividends, times)
         first = self.vanilla()
-        values = first.solve(on_its_dates(first, dates["end"]), tolerance / 4)
-        nothing, payoffs = constant(0.0), []
+        # The barrier is monitored after a dividend, when the option is worth what it is a moment later.
+        taus = np.maximum(on_its_dates(first, dates["end"]) - JUST_AFTER / 2 * moves_spot(dates), 0.0)
+        values, nothing, payoffs = first.solve(taus, tolerance / 4), constant(0.0), []
         for k in range(len(dates)):
-            touch = self.barrier.value_on(values.function(k)) if continuous else None
-            payoffs.append(self.barrier.with_beyond(nothing, values.function(k), touch))
+            option = values.function(k) if taus[k] or not moves_spot(dates)[k] else self.payoff
+            touch = self.barrier.value_on(option) if continuous else None
+            payoffs.append(self.barrier.with_beyond(nothing, option, touch))
         rows = np.arange(len(dates))
         dates["monitored"] = np.where(continuous | (dates["monitored"] != NOT_MONITORED), rows, NOT_MONITORED)
         dates["payoff"] = rows if continuous else len(dates)

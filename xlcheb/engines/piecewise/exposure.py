@@ -26,8 +26,10 @@ from xlcheb.engines.options import Option
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
 from xlcheb.engines.piecewise.runs import REFINEMENT
 from xlcheb.engines.piecewise.single import (
+    JUST_AFTER,
     STOPPING_CARRY,
     Run,
+    beside_moves,
     dense_times,
     extrapolated,
     less,
@@ -39,10 +41,11 @@ from xlcheb.engines.piecewise.single import (
 )
 from xlcheb.engines.valuation import Outputs, Valuation
 from xlcheb.induction.barriers import KnockOut, constant
-from xlcheb.induction.intervals import intervals
+from xlcheb.induction.intervals import intervals, moves_spot
 from xlcheb.induction.payoffs import exercised_span, vanilla
 from xlcheb.induction.program import NOT_MONITORED
 from xlcheb.induction.readout import PRICE
+from xlcheb.market.dividends import per_strike
 from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.base import PowerDiffusion
 
@@ -65,7 +68,9 @@ def _credit_loss(option: Option[CreditLoss], wanted: Valuation) -> Outputs:
     return Outputs(price=(1 - option.contract.recovery) * _Holder(option).loss(option.contract.hazard))
 
 
-EXPOSURES = Engine("the piecewise induction", Exposure, PowerDiffusion, row_by_row(_exposure), curves=True)
+EXPOSURES = Engine(
+    "the piecewise induction", Exposure, PowerDiffusion, row_by_row(_exposure), dividends=True, curves=True
+)
 CREDIT_LOSSES = replace(EXPOSURES, contract=CreditLoss, price=row_by_row(_credit_loss))
 
 
@@ -95,14 +100,20 @@ class _Holder:
             option.is_call,
         )
         self.payoff = vanilla(self.is_call)
-        dates = intervals(self.law, self.expiry, self.exercise, ())
+        self.dividends = per_strike(option.dividends, self.strike)
+        dates = intervals(self.law, self.expiry, self.exercise, self.dividends)
         earned, forgone = (dates["rate"][0], dates["dividend_yield"][0])[:: -1 if self.is_call else 1]
-        if is_never_exercised_early(self.is_call, dates["rate"], dates["dividend_yield"]).all():
+        is_paid = self.is_call and (dates["dividend"] + dates["share"]).any()
+        if (
+            is_never_exercised_early(self.is_call, dates["rate"], dates["dividend_yield"]).all()
+            and not is_paid
+        ):
             self.exercise = EUROPEAN
-            dates = intervals(self.law, self.expiry, EUROPEAN, ())
+            dates = intervals(self.law, self.expiry, EUROPEAN, self.dividends)
         # If the boundary ends at the strike, what is left at expiry is out of the money. With jumps it does
         # not, since one out of the money may yet gain more than the carry.
         self.ends_worthless = self.exercise.american and not self.law.intensity and 0 < earned >= forgone
+        self.ends_worthless &= not moves_spot(dates)[dates["end"] == 0].any()
         self.option = Induction(self.law, dates, [self.payoff], self.payoff, self.exercise.american)
 
     def exposure(self, time: float, quantile: float) -> tuple[float, float]:
@@ -113,6 +124,8 @@ class _Holder:
             return price, price
         if self.ends_worthless and time > self.expiry - SAME_TIME:
             return 0.0, 0.0
+        if any(abs(time - each[0]) < SAME_TIME for each in (*self.dividends, *self.law.jumps)):
+            time += JUST_AFTER
         time = min(time, self.expiry)
         policy = cache(partial(self._policy, time))
         growth = math.exp(self.law.until(time).rate * time)
@@ -128,7 +141,8 @@ class _Holder:
 
         def run(tolerance: float) -> ValueFunctions:
             policy = self._policy(self.expiry, tolerance)
-            return less(*(self._claim(policy, self.payoff, rate)(self.payoff) for rate in (0.0, hazard)))
+            at_end = policy.values.function(0)  # the payoff, before any dividend at expiry
+            return less(*(self._claim(policy, self.payoff, rate)(at_end) for rate in (0.0, hazard)))
 
         return self._refined(run, self.expiry)
 
@@ -139,8 +153,9 @@ class _Holder:
     def _policy(self, time: float, tolerance: float) -> _Policy:
         """From `time` back to today. The first row is `time` itself."""
         american = self.exercise.american
-        dense = dense_times(self.law, self.expiry, tolerance) if american else []
-        dates = intervals(self.law, self.expiry, self.exercise, (), [*dense, time])
+        dense = dense_times(self.law, self.expiry, self.dividends, tolerance) if american else []
+        beside = beside_moves(self.law, self.expiry, self.dividends)
+        dates = intervals(self.law, self.expiry, self.exercise, self.dividends, [*dense, *beside, time])
         taus = on_its_dates(self.option, dates["end"])
         first = int(np.abs(taus - (self.expiry - time)).argmin())
         values = self.option.solve(taus[first:], tolerance / 100, taus if american else NO_DATES)
@@ -148,11 +163,25 @@ class _Holder:
             exercised_span(values.function(k), self.is_call) if american or (k and right) else None
             for k, right in enumerate(dates["exercise"][first:])
         ]
+        dates = dates[first:]
+        for k in np.flatnonzero(moves_spot(dates)).tolist():
+            # Its value is that before the move, and the rows on either side are a moment away.
+            if american and k + 1 < len(spans):
+                spans[k + 1] = spans[k]
+            is_right = k and not american and dates["exercise"][k]
+            spans[k] = self._span_of(values.function(k - 1), tolerance) if is_right else None
         if american and taus[first] == 0:  # at expiry all is exercised, but what counts is the moment before
             spans[0] = spans[1]
-        dates = dates[first:]
+        dates[["dividend", "share", "jump"]][0] = 0.0
         dates["end"] = np.append(taus[first:-1] - taus[first], time)
         return _Policy(dates, values, spans, tolerance)
+
+    def _span_of(self, held: Pieces, tolerance: float) -> Span:
+        """Where exercise pays more than this value."""
+        date = intervals(self.law, 0.0, EUROPEAN, ())
+        date["exercise"] = True
+        decided = today(replace(self.option, intervals=date, at_expiry=held), tolerance / 100)
+        return exercised_span(decided.function(0), self.is_call)
 
     def _claim(
         self, policy: _Policy, paid: Pieces, hazard: float = 0.0
@@ -165,10 +194,11 @@ class _Holder:
         # copy is put in force, since a monitored payoff that is not the one in force stops at its date alone.
         payoffs = [_stopped_over(span, paid) for span in spans]
         dates["exercise"], dates["payoff"] = 0, np.arange(len(dates))
-        for k, pair in enumerate(pairwise([*spans, spans[-1]])):
-            if not (american and _are_alike(*pair)):
+        has_moved = moves_spot(dates)
+        for k, (pair, moves) in enumerate(zip(pairwise([*spans, spans[-1]]), has_moved, strict=True)):
+            if not (american and _are_alike(*pair)) or (k and has_moved[k - 1]):
                 dates["payoff"][k] = len(payoffs)
-                payoffs.append(payoffs[k])
+                payoffs.append(constant(0.0) if moves else payoffs[k])
         dates["monitored"] = [NOT_MONITORED if span is None else k for k, span in enumerate(spans)]
         claim = Induction(self.law, dates, payoffs, paid, False, least_carry=STOPPING_CARRY * american)
         steps = np.ascontiguousarray(dates["end"]) if american else NO_DATES

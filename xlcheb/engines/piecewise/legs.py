@@ -13,9 +13,8 @@ from xlcheb.engines.piecewise.induction import Induction
 from xlcheb.engines.piecewise.single import STOPPING_CARRY, spot_greeks
 from xlcheb.engines.valuation import Outputs, Valuation, with_spot_greeks
 from xlcheb.induction.intervals import intervals
+from xlcheb.market.dividends import per_strike
 from xlcheb.models.base import PowerDiffusion
-
-_LEAST_SIZE = 0.1  # in lots of the lowest strike: digitals alone are priced to a tenth of the promise
 
 
 def _price(option: Option[Payoff], wanted: Valuation) -> Outputs:
@@ -25,14 +24,13 @@ def _price(option: Option[Payoff], wanted: Valuation) -> Outputs:
     at_once = with_spot_greeks(cash + shares * spot, shares)
     if option.expiry == 0:
         return at_once
-    lots = [abs(leg.quantity) / (unit if leg.kind.startswith("digital") else 1.0) for leg in legs]
-    size = max(*lots, _LEAST_SIZE * min(1.0, max(abs(leg.quantity) for leg in legs))) or 1.0
+    size = option.contract.size(unit)
     breaks, lines = option.contract.lines()
     states = [-math.inf, *(state_at(each / unit, law.power) for each in breaks), math.inf]
     payoff, american = np.zeros(len(lines), PIECE), option.exercise.american
     payoff["lo"], payoff["hi"], payoff["status"], payoff["kink"] = states[:-1], states[1:], EXERCISED, True
     payoff["cash"], payoff["shares"] = (np.array(lines) / (unit * size, size)).T
-    dates = intervals(law, option.expiry, option.exercise, ())
+    dates = intervals(law, option.expiry, option.exercise, per_strike(option.dividends, unit))
     # Without a digital or a fall in the slope the payoff has no peak, and is exercised for its carry alone.
     peaks = any(leg.kind.startswith("digital") for leg in legs) or (np.diff(payoff["shares"]) < 0).any()
     carry = STOPPING_CARRY if american and peaks else 0.0
@@ -41,4 +39,6 @@ def _price(option: Option[Payoff], wanted: Valuation) -> Outputs:
     return at_once if american and cash + shares * spot > held[0] else with_spot_greeks(*held)
 
 
-PAYOFFS = Engine("the piecewise induction", Payoff, PowerDiffusion, row_by_row(_price), curves=True)
+PAYOFFS = Engine(
+    "the piecewise induction", Payoff, PowerDiffusion, row_by_row(_price), dividends=True, curves=True
+)

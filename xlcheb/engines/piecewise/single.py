@@ -13,14 +13,16 @@ from xlcheb.contracts.exercise import EUROPEAN
 from xlcheb.engines.accuracy import broken_promise, greek_promise
 from xlcheb.engines.piecewise.induction import NO_DATES, Induction, ValueFunctions
 from xlcheb.engines.piecewise.runs import REFINEMENT, Runs, spot_derivative
-from xlcheb.induction.intervals import intervals
+from xlcheb.induction.intervals import intervals, moves_spot
 from xlcheb.induction.readout import difference
+from xlcheb.market.dividends import Dividends
 from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.law import Law
 
 STOPPING_CARRY = 0.1  # a year: sizes the steps where a barrier or a peak, not interest, makes the holder stop
 # At a fixed barrier or peak the error under CEV is of first order in the step, and half a gap is too little.
 _CEV_MARGIN = 8.0
+JUST_AFTER = 10 * SAME_TIME
 _DENSITY = 0.15  # times tolerance^(−1/2) gives the dates of a scheme of second order
 _MOST_DATES = 50_000  # each keeps a value function, of up to about 10 kB, and two copies of it
 
@@ -81,9 +83,19 @@ def extrapolated(run: Run) -> Run:
     return better
 
 
-def dense_times(law: Law, expiry: float, tolerance: float) -> list[float]:
-    """Times from today that crowd towards expiry and towards each pillar, where a boundary starts afresh."""
-    ends = expiry - np.append(0.0, intervals(law, expiry, EUROPEAN, ())["end"])
+def beside_moves(law: Law, expiry: float, dividends: Dividends) -> list[float]:
+    """Times just before and just after each dividend or jump, across which a value is not continuous."""
+    dates = intervals(law, expiry, EUROPEAN, dividends)
+    times = expiry - dates["end"][moves_spot(dates)]
+    return [
+        time for time in np.add.outer(times, [-JUST_AFTER, JUST_AFTER]).ravel().tolist() if 0 < time < expiry
+    ]
+
+
+def dense_times(law: Law, expiry: float, dividends: Dividends, tolerance: float) -> list[float]:
+    """Times from today that crowd towards expiry and each pillar or ex-date, where a boundary starts
+    afresh."""
+    ends = expiry - np.append(0.0, intervals(law, expiry, EUROPEAN, dividends)["end"])
     counts = np.ceil(_DENSITY * np.sqrt(-np.diff(ends) / expiry / tolerance)).astype(int)
     if counts.sum() > _MOST_DATES:
         raise ArithmeticError(f"it would keep value functions at {counts.sum():,} dates, which is too many")

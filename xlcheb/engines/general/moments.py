@@ -1,0 +1,202 @@
+"""Γ on a mesh, in whichever of the paper's ways a model offers, as the step V = f(g, Γ V)."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from xlcheb.arrays import Bools, Floats
+from xlcheb.engines.general.mesh import DEGREE, Mesh
+from xlcheb.engines.general.resolvent import resolve
+from xlcheb.market.curve import accrued
+from xlcheb.models.dynamics import Dynamics
+
+_STAGE = 1 - math.sqrt(0.5)  # of a step: Alexander's (1977) scheme, which is of second order and damps kinks
+_JUMP_POINTS, _LATTICE, _PATHS = 40, 4096, 2000  # at a fineness of 1
+_NO_JUMPS = np.empty((0, 0))
+
+
+class Rule(NamedTuple):
+    """What stopping does to one function during a step."""
+
+    floor: Floats  # −∞ where the holder cannot stop
+    pinned: Bools  # where the value is the floor, whatever the holder wants
+    hazard: float = 0.0  # a further rate of discount
+
+
+class Layer(NamedTuple):
+    values: Floats
+    stopped: Bools  # by choice
+
+
+Rules = Callable[[list[Layer]], Rule]  # of a layer, from those before it
+
+
+class BackwardEquation:
+    """Γ = exp(Δ L) as a rational function of the generator L. Stopping is continuous within each of its
+    terms."""
+
+    is_graded = True  # every step may have a length of its own
+
+    def __init__(self, dynamics: Dynamics, mesh: Mesh, fineness: int) -> None:
+        self.dynamics, self.mesh, self.fineness = dynamics, mesh, fineness
+
+    def step(self, layers: list[Layer], rules: list[Rules], start: float, end: float) -> list[Layer]:
+        generator, mean = self.generator(start, end), _STAGE * (end - start)
+
+        def stage(knowns: list[Floats], guesses: list[Layer]) -> list[Layer]:
+            found: list[Layer] = []
+            for known, (guess, stopped), rule_of in zip(knowns, guesses, rules, strict=True):
+                floor, pinned, hazard = rule_of(found)
+                own, stopped = (
+                    generator - hazard * np.eye(2 * DEGREE + 1)[DEGREE] if hazard else generator,
+                    stopped & (floor > -np.inf),
+                )
+                found.append(
+                    Layer(resolve(own, self._jumps[0], mean, known, floor, pinned, stopped, guess), stopped)
+                )
+            return found
+
+        first = stage([layer.values for layer in layers], layers)
+        changes = [one.values - layer.values for one, layer in zip(first, layers, strict=True)]
+        knowns = [
+            layer.values + change * (1 / _STAGE - 1) for layer, change in zip(layers, changes, strict=True)
+        ]
+        return stage(
+            knowns,
+            [
+                Layer(known + change, one.stopped)
+                for known, change, one in zip(knowns, changes, first, strict=True)
+            ],
+        )
+
+    def decay(self, layer: Layer, later: Layer, length: float) -> Floats:
+        """∂V/∂t today, by the pricing equation."""
+        windows = np.lib.stride_tricks.sliding_window_view(np.pad(layer.values, DEGREE), 2 * DEGREE + 1)
+        landed = self._jumps[0] @ layer.values if self.dynamics.jumps else 0.0
+        return -(self.generator(0.0, 1e-6 * length) * windows).sum(axis=1) - landed
+
+    def generator(self, start: float, end: float) -> Floats:
+        """As a band, without where the jumps land. At an edge the slope is taken on the side to which the
+        spot drifts."""
+        dynamics, (curve, below, above), spots = self.dynamics, self.mesh.derivatives, self.mesh.spots
+        assert dynamics.variance
+        (rate, paid), (_, intensity, compensation) = _forwards(dynamics, start, end), self._jumps
+        growth = (dynamics.growth(spots) if dynamics.growth else rate - paid) - compensation
+        band = np.reshape(dynamics.variance((start + end) / 2, spots), (-1, 1)) / 2 * curve
+        band += growth[:, None] * np.where(growth[:, None] > 0, above, below)
+        band[:, DEGREE] -= rate + intensity
+        return band
+
+    @cached_property
+    def _jumps(self) -> tuple[Floats, float, Floats]:
+        """Where they land, how many come in a year, and the growth that they cause."""
+        spots = self.mesh.spots
+        if not self.dynamics.jumps:
+            return _NO_JUMPS, 0.0, np.zeros(len(spots))
+        sizes, rates = self.dynamics.jumps(_JUMP_POINTS * self.fineness)
+        matrix = _mean_reading(self.mesh, np.outer(spots, np.exp(sizes)), rates)
+        return matrix, float(rates.sum()), np.full(len(spots), rates @ np.expm1(sizes))
+
+
+class StepLaw:
+    """Γ as a full matrix, from a density, a characteristic function or draws. The holder stops at the end of
+    a step, and is credited the carry on the way."""
+
+    is_graded = False
+
+    def __init__(self, dynamics: Dynamics, mesh: Mesh, fineness: int) -> None:
+        self.dynamics, self.mesh, self.fineness = dynamics, mesh, fineness
+        self._matrix = lru_cache(2)(self._moments)
+
+    def step(self, layers: list[Layer], rules: list[Rules], start: float, end: float) -> list[Layer]:
+        """Twice a half step less a whole one has no error of first order in the step."""
+        length = float(f"{end - start:.10g}")
+        whole, halves = (
+            self._once(layers, rules, length),
+            self._once(self._once(layers, rules, length / 2), rules, length / 2),
+        )
+        found: list[Layer] = []
+        for rough, fine, rule_of in zip(whole, halves, rules, strict=True):
+            floor, pinned, _ = rule_of(found)
+            found.append(
+                Layer(
+                    np.where(pinned, floor, np.maximum(2 * fine.values - rough.values, floor)), fine.stopped
+                )
+            )
+        return found
+
+    def decay(self, layer: Layer, later: Layer, length: float) -> Floats:
+        return (later.values - layer.values) / length
+
+    def _once(self, layers: list[Layer], rules: list[Rules], length: float) -> list[Layer]:
+        found: list[Layer] = []
+        for layer, rule_of in zip(layers, rules, strict=True):
+            floor, pinned, hazard = rule_of(found)
+            held = (
+                self._matrix(length)
+                @ layer.values
+                * np.exp(-accrued(self.dynamics.rate, length) - hazard * length)
+            )
+            found.append(Layer(np.where(pinned | (held < floor), floor, held), (held < floor) & ~pinned))
+        return found
+
+    def _moments(self, length: float) -> Floats:
+        process, mesh, unit = self.dynamics.step, self.mesh, self.dynamics.unit
+        assert process
+        x, matrix = np.log(mesh.spots[1:]), np.eye(len(mesh.spots))
+        if process.simulate:
+            draws = [
+                process.simulate(
+                    0.0,
+                    length,
+                    np.full(_PATHS * self.fineness**2, each + math.log(unit)),
+                    np.random.default_rng(0),
+                )
+                for each in x
+            ]
+            matrix[1:] = _mean_reading(mesh, np.exp(draws) / unit, np.full(len(draws[0]), 1 / len(draws[0])))
+            return matrix
+        span = self.dynamics.reach
+        moves = np.linspace(-span, span, _LATTICE * self.fineness, endpoint=False)
+        for rows in np.array_split(np.arange(len(x)), self.fineness**2):
+            if process.density:
+                starts = x[rows, None] + math.log(unit)
+                chances = process.density(0.0, length, starts, starts + moves)
+            else:
+                chances = self._lattice_chances(length, span)
+            is_likely = np.max(np.abs(np.atleast_2d(chances)), axis=0) > 1e-13 * chances.max()
+            chances = chances[..., is_likely] / chances.sum(axis=-1, keepdims=True)
+            matrix[1 + rows] = _mean_reading(mesh, np.exp(x[rows, None] + moves[is_likely]), chances)
+        return matrix
+
+    def _lattice_chances(self, length: float, span: float) -> Floats:
+        """The filter keeps the first moments, and lets a law with a spike fit on the lattice."""
+        assert self.dynamics.step and self.dynamics.step.characteristic
+        steps = np.arange(_LATTICE * self.fineness // 2 + 1)
+        waves = self.dynamics.step.characteristic(0.0, length, np.pi * steps / span)
+        return fft.fftshift(fft.irfft(waves.conj() * np.exp(-36 * (steps / steps[-1]) ** 8)))
+
+
+def transition(dynamics: Dynamics, mesh: Mesh, fineness: int) -> BackwardEquation | StepLaw:
+    return (BackwardEquation if dynamics.variance else StepLaw)(dynamics, mesh, fineness)
+
+
+def _forwards(dynamics: Dynamics, start: float, end: float) -> list[float]:
+    """The mean rate and yield."""
+    times = np.array([start, end])
+    return [
+        each if isinstance(each, float) else float(np.diff(accrued(each, times))[0]) / (end - start)
+        for each in dynamics[1:3]
+    ]
+
+
+def _mean_reading(mesh: Mesh, spots: Floats, weights: Floats) -> Floats:
+    """The matrix that gives, for each row of spots, a weighted sum of a function's values at them."""
+    reader, width = mesh.reader(spots.ravel()), len(mesh.spots)
+    places = np.arange(len(spots)).repeat(spots.shape[1] * (DEGREE + 1)) * width + reader.indices
+    amounts = reader.data * np.broadcast_to(weights, spots.shape).repeat(DEGREE + 1)
+    return np.bincount(places, amounts, len(spots) * width).astype(float, copy=False).reshape(-1, width)
