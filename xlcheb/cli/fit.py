@@ -1,6 +1,7 @@
 """`xlcheb fit`: the model that fits a file's quotes."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,8 +53,10 @@ def fit(file: Path, output: Path | None, dividends: Path | None, **flags: Any) -
             first = f"line {listing.line[min(failures)]}: {failures[min(failures)]}"
             tell([f"{len(failures):,} of {len(listing):,} rows are left out. The first is on {first}"])
         market = _only(list(quoted_markets(fields, listing, flags)))
-        bar.begin(f"Fitting {len(market.rows):,} quotes")
-        lines = list(_account(fitted := market.fitted()))
+        bar.begin(doing := f"Fitting {len(market.rows):,} quotes")
+        rounds = count(1)
+        fitted = market.fitted(lambda done: bar.begin(f"{doing}, after round {next(rounds)}"))
+        lines = list(_account(fitted))
         if output:
             _write(output, fitted, fields)
     click.echo("\n".join(lines), err=True)
@@ -83,7 +86,7 @@ def _account(market: "FittedMarket") -> Iterator[str]:
     from xlcheb.fitting.measures import Expiry
     from xlcheb.reading.dates import serial_after, write_date
 
-    quotes, options, inside = market.source.quotes, market.options(), market.fit.inside
+    quotes, options, inside = market.source.quotes, market.options(), market.inside()
     today, usable = quotes.terms.today, quotes.is_usable()
     yield f"{'expiry':<16}{'forward':>12}{'borrow':>10}{'vol':>9}{'inside':>9}{'quotes':>8}"
     for years in quotes.take(usable).times.tolist():
@@ -93,6 +96,8 @@ def _account(market: "FittedMarket") -> Iterator[str]:
             f"{label:<16}{expiry.forward:>12.6g}{expiry.borrow:>10.2%}{expiry.vol:>9.2%}"
             f"{inside[rows].mean():>9.1%}{rows.sum():>8,}"
         )
+    if market.is_estimated:
+        yield "These prices are the model's Europeans plus a fitted surface's premiums for early exercise."
     if market.earnings_move is not None:
         yield f"The quotes imply an earnings move of {market.earnings_move:.2%}, which the vols leave out."
     spot = f"{'an implied' if market.source.spot is None else 'a'} spot of {market.fit.spot:.10g}"
@@ -112,7 +117,11 @@ def _write(path: Path, market: "FittedMarket", fields: "Fields") -> None:
         return
     fit, source = market.fit, market.source
     results = zip(
-        source.rows.tolist(), fit.prices.tolist(), fit.inside, source.quotes.is_usable(), strict=True
+        source.rows.tolist(),
+        fit.quick_prices.tolist(),
+        market.inside(),
+        source.quotes.is_usable(),
+        strict=True,
     )
     added = {
         row: [price if price >= 0 else None, ("yes" if inside else "no") if usable else None]

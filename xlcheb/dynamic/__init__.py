@@ -5,6 +5,7 @@ from xlcheb.dynamic.bounds import induction_bound, interpolation_bound, lebesgue
 from xlcheb.dynamic.joint import JointDensity, JointSimulator
 from xlcheb.dynamic.models import CharacteristicFunction, Density, Diffusion, Simulator
 from xlcheb.dynamic.program import solve
+from xlcheb.dynamic.spot import spot_model
 
 __all__ = [
     "CharacteristicFunction",
@@ -19,4 +20,5 @@ __all__ = [
     "lebesgue_bound",
     "simplified_bound",
     "solve",
+    "spot_model",
 ]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
+import numpy as np
+
 from xlcheb.arrays import Bools, Floats, Rows, take_rows
 from xlcheb.contracts.base import Contract
 from xlcheb.contracts.exercise import AMERICAN, Exercise
@@ -49,6 +51,11 @@ class Options:
         if not (isinstance(self.model, BlackScholes) and isinstance(self.model.vol, Surface)):
             return self
         return replace(self, model=self.model.with_vol(self.model.vols(self.strike, self.expiry)))
+
+    def without_risk(self) -> Self:
+        """On a spot that only drifts. Their prices are the least that any model gives."""
+        terms = self.model.values()
+        return replace(self, model=BlackScholes(np.zeros(len(self)), terms["rate"], terms["dividend_yield"]))
 
     def mean_carry(self) -> tuple[Any, Any]:
         """The rate and the yield until each expiry."""

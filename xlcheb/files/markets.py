@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlcheb.arrays import Floats, Ints
+from xlcheb.arrays import Bools, Floats, Ints
+from xlcheb.engines.base import Progress
 from xlcheb.engines.options import Options
 from xlcheb.engines.settings import read_settings
 from xlcheb.errors import InputError
@@ -37,16 +38,25 @@ class QuotedMarket:
     held: Model
     earnings: float | None  # the date
 
-    def fitted(self) -> "FittedMarket":
+    def fitted(self, progress: Progress = lambda count: None) -> "FittedMarket":
         if self.earnings is None:
-            return FittedMarket(self, fit_quotes(self.held, self.spot, self.quotes), None)
-        return FittedMarket(self, *fit_with_earnings(self.held, self.spot, self.quotes, self.earnings))
+            return FittedMarket(self, fit_quotes(self.held, self.spot, self.quotes, progress), None)
+        return FittedMarket(
+            self, *fit_with_earnings(self.held, self.spot, self.quotes, self.earnings, progress)
+        )
 
 
 class FittedMarket(NamedTuple):
     source: QuotedMarket
     fit: Fit
     earnings_move: float | None
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.fit._estimate is not None
+
+    def inside(self) -> Bools:
+        return self.source.quotes.holds(self.fit.quick_prices)
 
     def options(self) -> Options:
         return self.source.quotes.under(self.fit.model, self.fit.spot)

@@ -28,9 +28,10 @@ class Fit:
     _shape: tuple[int, ...] = field(default=(-1,), repr=False)
     _estimate: Callable[[Quotes], Floats] | None = field(default=None, repr=False)
 
-    def estimates(self) -> Floats | None:
-        """The prices as the fit saw them, if inductions for all the quotes would take minutes."""
-        return self._estimate(self._quotes) if self._estimate else None
+    @cached_property
+    def quick_prices(self) -> Floats:
+        """`prices` or, where those would take minutes, the model's Europeans plus a surface's premiums."""
+        return self._estimate(self._quotes).reshape(self._shape) if self._estimate else self.prices
 
     @cached_property
     def prices(self) -> Floats:

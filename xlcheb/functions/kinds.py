@@ -143,21 +143,18 @@ class OneModel(Argument):
     implied: bool = False  # it then needs no vol
 
     def parts(self, value: Any, in_cells: bool) -> list[Given]:
-        [given] = super().parts(self._text(value) if isinstance(value, Model) else value, in_cells)
+        [given] = super().parts(value, in_cells)
         if isinstance(given, Range) and given.width == 2 and "model" in map(word, given.cells[::2]):
             return [Range(self.name, self._labelled(given.rows()))]
         return [given]
 
     def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        if isinstance(value, Model):
+            return type(value), [read_term(Array(p.name, term).single(), p) for p, term in value.given()]
         return read_model(value, self.implied)
 
     def _labelled(self, rows: list[list[Any]]) -> str:
         return write_model(*read_labelled(rows, self.implied))
-
-    def _text(self, model: Model) -> str:
-        return write_model(
-            type(model), (read_term(Array(p.name, term).single(), p) for p, term in model.given())
-        )
 
 
 @dataclass(frozen=True)
@@ -165,6 +162,9 @@ class HeldModel(OneModel):
     """A model that may lack any parameter, which is then None."""
 
     def read_one(self, value: Any, today: float | None, label: str = "") -> Any:
+        if isinstance(value, Model):
+            terms = ([p.name, Array(p.name, term).single()] for p, term in value.given())
+            value = self._labelled([["model", value.name], *terms])
         return read_held(value)
 
     def _labelled(self, rows: list[list[Any]]) -> str:
@@ -172,10 +172,6 @@ class HeldModel(OneModel):
         return (
             f"{family.name}({', '.join(f'{name}={value}' for name, value in pairs if not is_empty(value))})"
         )
-
-    def _text(self, model: Model) -> str:
-        terms = [(p.name, Array(p.name, term).single()) for p, term in model.given()]
-        return self._labelled([["model", model.name], *map(list, terms)])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """All that the general engine asks of a model of one factor. Spots are in units of the strike."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -27,3 +28,4 @@ class Dynamics(NamedTuple):
     detail: tuple[tuple[float, float], ...] = ()  # spots around which it varies, each with a scale in the log
     step: Process | None = None  # of the log of the spot times `unit`
     unit: float = 1.0
+    served: float = math.inf  # from the strike, in the log, if values further out need not be lines

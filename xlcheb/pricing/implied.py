@@ -11,7 +11,7 @@ from xlcheb.engines.options import Options
 from xlcheb.engines.settings import DEFAULT_SETTINGS
 from xlcheb.engines.valuation import Valuation
 from xlcheb.errors import AccuracyError, RangeError, XlchebError
-from xlcheb.models import MODELS, BlackScholes
+from xlcheb.models import MODELS
 from xlcheb.models.parameters import VOL
 from xlcheb.models.text import ANY_VOL
 from xlcheb.pricing.limits import STILL_TRADING, refusals
@@ -130,9 +130,7 @@ def _search(
 
 def _below_any_vol(options: Options, quotes: Floats, margin: Floats) -> tuple[Floats, dict[int, XlchebError]]:
     """The prices at zero vol, and the quotes that leave no room above them."""
-    terms = options.model.values()
-    still = BlackScholes(np.zeros(len(options)), terms["rate"], terms["dividend_yield"])
-    floor = evaluate(replace(options, model=still, settings=DEFAULT_SETTINGS))
+    floor = evaluate(replace(options.without_risk(), settings=DEFAULT_SETTINGS))
     bounds, failures = floor.values["price"], dict(floor.failures)
     fixed = (options.expiry == 0) | (options.spot == 0)
     for row in ((quotes <= bounds + margin) | fixed).nonzero()[0].tolist():

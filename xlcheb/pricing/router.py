@@ -17,6 +17,7 @@ from xlcheb.engines.analytic.zero_vol import ZERO_VOL
 from xlcheb.engines.base import Engine, Progress
 from xlcheb.engines.general.contracts import GENERAL, GENERAL_CONTRACTS
 from xlcheb.engines.general.exposure import GENERAL_CREDIT
+from xlcheb.engines.general.swing import GENERAL_SWINGS
 from xlcheb.engines.grid.baskets import BASKETS
 from xlcheb.engines.grid.plain import PLAIN
 from xlcheb.engines.grid.swing import SWINGS
@@ -43,7 +44,7 @@ ENGINES: tuple[Engine, ...] = (
     TABLES,  # first, as it takes most options. No patch holds one that has a closed form.
     *(AT_EXPIRY, BLACK, ZERO_VOL, FOURIER),
     *(LOGNORMAL, PIECEWISE, PLAIN, HESTON, BOUNDARY, HESTON_BOUNDARY),
-    *(GENERAL, *GENERAL_CONTRACTS, *GENERAL_CREDIT),
+    *(GENERAL, *GENERAL_CONTRACTS, *GENERAL_CREDIT, GENERAL_SWINGS),
     *(LOGNORMAL_LOCKOUTS, LOCKOUTS, HESTON_LOCKOUTS),
     *(PAYOFFS, BARRIERS, SWINGS, BASKETS, EXPOSURES, CREDIT_LOSSES),
 )

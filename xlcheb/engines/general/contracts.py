@@ -14,6 +14,7 @@ from xlcheb.engines.general.moments import Layer
 from xlcheb.engines.general.solution import BUMP, Solution, in_currency
 from xlcheb.engines.options import Option
 from xlcheb.engines.valuation import GREEKS, Outputs, Valuation, with_spot_greeks
+from xlcheb.errors import InputError, RangeError
 from xlcheb.market.dividends import per_strike
 from xlcheb.market.limits import SAME_TIME
 from xlcheb.models.base import Markov
@@ -33,14 +34,24 @@ def solution_of(option: Option, **terms: Any) -> Solution:
         moved = model.shifted(BUMP) if name == "vega" else model.with_rate_shifted(BUMP)
         return moved.dynamics(strike, expiry, option.dividends)
 
-    return Solution(replace(claim, **terms), model.dynamics(strike, expiry, option.dividends), bumped)
+    dynamics = model.dynamics(strike, expiry, option.dividends)
+    if abs(np.log(max(option.spot, 1e-300) / strike)) > dynamics.served and not isinstance(
+        option.contract, ExerciseBoundary
+    ):
+        raise RangeError(
+            f"the spot S must be within a factor of {np.exp(dynamics.served):.3g} of the strike under "
+            f"{model.name}, "
+            f"got {option.spot:.12g}; check their units"
+        )
+    return Solution(replace(claim, **terms), dynamics, bumped)
 
 
 def _outputs(option: Option, wanted: Valuation, size: float = 1.0, **terms: Any) -> Outputs:
     names = [name for name in GREEKS[1:] if name in wanted]
-    found = in_currency(solution_of(option, **terms), names, option.spot, option.strike, option.promise, size)
-    found["error"] = float(found["error"]) / size  # the promise is for each lot
-    return cast(Outputs, found)
+    return cast(
+        Outputs,
+        in_currency(solution_of(option, **terms), names, option.spot, option.strike, option.promise, size),
+    )
 
 
 def _locked_out(option: Option[LockedOut], wanted: Valuation) -> Outputs:
@@ -86,6 +97,10 @@ def _boundary(option: Option, wanted: Valuation) -> Outputs:
     if option.expiry == 0:
         return Outputs(boundary=np.array([[0.0, option.strike, np.nan]]))
     run = solution_of(option).run(_BOUNDARY_FINENESS)
+    if run.dynamics.step:
+        raise InputError(
+            f"a boundary needs {option.model.name} as a Diffusion; its other laws give prices alone"
+        )
     rows, spots = [], option.strike * run.mesh.spots
     every = max(len(run.steps) // _BOUNDARY_ROWS, 1)
 

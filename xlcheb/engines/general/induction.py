@@ -53,6 +53,12 @@ class Claim:
     dividends: Dividends
     knock: Knock | None = None
     lockout: float = 0.0
+    rights: tuple[int, int] = (1, 0)  # of a swing: the most, and the least
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether it can stop between dates."""
+        return self.exercise.american or bool(self.knock and self.knock.monitoring.american)
 
     def payoff(self, spots: Floats) -> Floats:
         cash, shares = np.array(self.lines)[np.searchsorted(self.breaks, spots)].T
@@ -68,7 +74,6 @@ class Step(NamedTuple):
 class State(NamedTuple):
     date: int
     layers: list[Layer]
-    later: list[Layer]  # a step before
 
 
 Watcher = Callable[[Step, list[Layer]], None]
@@ -114,11 +119,11 @@ class Run:
 
         def decide(run: Run, state: State, held: list[Layer]) -> State:
             watch(step := self.steps[state.date], held)
-            return State(state.date + 1, self.before(step, held) if step.event else held, state.layers)
+            return State(state.date + 1, self.before(step, held) if step.event else held)
 
         return induct(
             self,
-            State(0, self.at_expiry(), []),
+            State(0, self.at_expiry()),
             lambda run, state: state.date < len(self.steps),
             expect,
             decide,
@@ -251,8 +256,8 @@ def _steps(claim: Claim, dynamics: Dynamics, fineness: int, stops: Sequence[floa
         count = math.ceil(
             _STEPS * math.sqrt(length / expiry) * (1 + is_last / 2) + intensity * length / _JUMPS_A_STEP
         )
-        if not dynamics.variance or not length:
-            shares = np.linspace(0, 1, 1 + max(count * fineness, 1))
+        if not dynamics.variance or not length:  # a law of one step is exact over any time
+            shares = np.linspace(0, 1, 1 + max(count * fineness * claim.is_continuous, 1))
         else:
             # Even in an angle, with the pillars among them, and then split, so that runs err alike.
             turn = np.pi / 2 if is_last else np.pi / 4

@@ -15,7 +15,10 @@ from xlcheb.market.curve import accrued
 from xlcheb.models.dynamics import Dynamics
 
 _STAGE = 1 - math.sqrt(0.5)  # of a step: Alexander's (1977) scheme, which is of second order and damps kinks
-_JUMP_POINTS, _LATTICE, _PATHS = 40, 4096, 2000  # at a fineness of 1
+_JUMP_POINTS, _LATTICE = 40, 4096  # at a fineness of 1
+_DRAWS = 100  # in a group
+_MOMENT = 2e-3  # of the life: the step over which theta is taken
+_BINS = 60  # around a law's peak, each a point of the lattice; those further out widen
 _NO_JUMPS = np.empty((0, 0))
 
 
@@ -38,8 +41,6 @@ Rules = Callable[[list[Layer]], Rule]  # of a layer, from those before it
 class BackwardEquation:
     """Γ = exp(Δ L) as a rational function of the generator L. Stopping is continuous within each of its
     terms."""
-
-    is_graded = True  # every step may have a length of its own
 
     def __init__(self, dynamics: Dynamics, mesh: Mesh, fineness: int) -> None:
         self.dynamics, self.mesh, self.fineness = dynamics, mesh, fineness
@@ -73,11 +74,11 @@ class BackwardEquation:
             ],
         )
 
-    def decay(self, layer: Layer, later: Layer, length: float) -> Floats:
+    def decay(self, layer: Layer, expiry: float) -> Floats:
         """∂V/∂t today, by the pricing equation."""
         windows = np.lib.stride_tricks.sliding_window_view(np.pad(layer.values, DEGREE), 2 * DEGREE + 1)
         landed = self._jumps[0] @ layer.values if self.dynamics.jumps else 0.0
-        return -(self.generator(0.0, 1e-6 * length) * windows).sum(axis=1) - landed
+        return -(self.generator(0.0, 1e-7 * expiry) * windows).sum(axis=1) - landed
 
     def generator(self, start: float, end: float) -> Floats:
         """As a band, without where the jumps land. At an edge the slope is taken on the side to which the
@@ -106,8 +107,6 @@ class StepLaw:
     """Γ as a full matrix, from a density, a characteristic function or draws. The holder stops at the end of
     a step, and is credited the carry on the way."""
 
-    is_graded = False
-
     def __init__(self, dynamics: Dynamics, mesh: Mesh, fineness: int) -> None:
         self.dynamics, self.mesh, self.fineness = dynamics, mesh, fineness
         self._matrix = lru_cache(2)(self._moments)
@@ -115,6 +114,8 @@ class StepLaw:
     def step(self, layers: list[Layer], rules: list[Rules], start: float, end: float) -> list[Layer]:
         """Twice a half step less a whole one has no error of first order in the step."""
         length = float(f"{end - start:.10g}")
+        if not any((rule_of(layers).floor > -np.inf).any() for rule_of in rules):
+            return self._once(layers, rules, length)
         whole, halves = (
             self._once(layers, rules, length),
             self._once(self._once(layers, rules, length / 2), rules, length / 2),
@@ -129,8 +130,10 @@ class StepLaw:
             )
         return found
 
-    def decay(self, layer: Layer, later: Layer, length: float) -> Floats:
-        return (later.values - layer.values) / length
+    def decay(self, layer: Layer, expiry: float) -> Floats:
+        length = _MOMENT * expiry / self.fineness
+        held = self._moments(length) @ layer.values * np.exp(-accrued(self.dynamics.rate, length))
+        return (layer.values - held) / length
 
     def _once(self, layers: list[Layer], rules: list[Rules], length: float) -> list[Layer]:
         found: list[Layer] = []
@@ -149,28 +152,38 @@ class StepLaw:
         assert process
         x, matrix = np.log(mesh.spots[1:]), np.eye(len(mesh.spots))
         if process.simulate:
-            draws = [
-                process.simulate(
-                    0.0,
-                    length,
-                    np.full(_PATHS * self.fineness**2, each + math.log(unit)),
-                    np.random.default_rng(0),
+            groups = _BINS * self.fineness * 4  # of neighbouring draws, each of which counts by its mean
+
+            def landings(start: float) -> Floats:
+                assert process.simulate
+                draws = process.simulate(
+                    0.0, length, np.full(groups * _DRAWS, start), np.random.default_rng(self.fineness)
                 )
-                for each in x
-            ]
-            matrix[1:] = _mean_reading(mesh, np.exp(draws) / unit, np.full(len(draws[0]), 1 / len(draws[0])))
+                return np.exp(np.sort(draws)).reshape(groups, -1).mean(axis=1) / unit
+
+            matrix[1:] = _mean_reading(
+                mesh, np.array(list(map(landings, x + math.log(unit)))), np.full(groups, 1 / groups)
+            )
             return matrix
         span = self.dynamics.reach
         moves = np.linspace(-span, span, _LATTICE * self.fineness, endpoint=False)
+        inner = _BINS * self.fineness
+        offsets = inner * np.sinh(np.arange(-6 * inner, 6 * inner) / inner)
+        bins = np.unique(np.clip(len(moves) // 2 + np.round(offsets), 0, len(moves) - 1).astype(np.int64))
         for rows in np.array_split(np.arange(len(x)), self.fineness**2):
             if process.density:
                 starts = x[rows, None] + math.log(unit)
                 chances = process.density(0.0, length, starts, starts + moves)
             else:
                 chances = self._lattice_chances(length, span)
-            is_likely = np.max(np.abs(np.atleast_2d(chances)), axis=0) > 1e-13 * chances.max()
-            chances = chances[..., is_likely] / chances.sum(axis=-1, keepdims=True)
-            matrix[1 + rows] = _mean_reading(mesh, np.exp(x[rows, None] + moves[is_likely]), chances)
+            # Each bin of the lattice keeps its mass and its mean.
+            masses, totals = (np.add.reduceat(each, bins, axis=-1) for each in (chances, chances * moves))
+            means = np.clip(
+                totals / np.where(masses == 0, 1.0, masses), moves[bins], moves[np.append(bins[1:], 0) - 1]
+            )
+            matrix[1 + rows] = _mean_reading(
+                mesh, np.exp(x[rows, None] + means), masses / masses.sum(axis=-1, keepdims=True)
+            )
         return matrix
 
     def _lattice_chances(self, length: float, span: float) -> Floats:

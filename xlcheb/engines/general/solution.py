@@ -54,6 +54,7 @@ class Solution:
     claim: Claim
     dynamics: Dynamics
     bumped: Callable[[str], Dynamics]  # by BUMP, for "vega" or "rho"
+    kind: type[Run] = Run
 
     def output(self, name: str, spot: float, allowed: float) -> tuple[float, float, Today]:
         """Per unit of strike, with its error. `allowed` is the price's."""
@@ -69,6 +70,10 @@ class Solution:
         def errors(coarse: tuple[Today, Floats, int], fine: tuple[Today, Floats, int]) -> Floats:
             """As a share of what is allowed."""
             gaps = np.abs(fine[1] - coarse[1]) * (_FIRST_DOUBT if fine[2] == FINENESSES[1] else 1.0)
+            if (
+                self.dynamics.step and self.claim.knock
+            ):  # the error of a barrier then falls as the step's root
+                gaps *= 2.5
             if name == "price":
                 return np.array([_GAP_SHARE * gaps.max() / allowed + 0.02])
             gaps /= greek_promise(name, fine[1])
@@ -114,7 +119,7 @@ class Solution:
 
     def run(self, fineness: int) -> Run:
         """It is laid out around the boundaries that the one before has found."""
-        return Run.of(self.claim, self.dynamics, fineness, self._boundaries(fineness))
+        return self.kind.of(self.claim, self.dynamics, fineness, self._boundaries(fineness))
 
     @cached_property
     def _today(self) -> Callable[[int, str], Today | None]:
@@ -125,8 +130,8 @@ class Solution:
             if not _is_affordable(run := self.run(fineness)):
                 return b"-"
             run = replace(run, dynamics=self.bumped(bump)) if bump else run
-            _, layers, later = run.solve()
-            decay = run.moments.decay(layers[-1], later[-1], run.steps[-1].end) * ~layers[-1].stopped
+            layers = run.solve().layers
+            decay = run.moments.decay(layers[-1], self.claim.expiry) * ~layers[-1].stopped
             return np.concatenate(
                 [[len(run.steps)], layers[-1].values, decay, layers[-1].stopped, run.mesh.edges]
             ).tobytes()
@@ -165,7 +170,7 @@ def in_currency(
             raise broken_promise(unit * unsettled.args[1], unit * unsettled.args[2], name) from None
         found[name] = unit * value
         if name == "price":
-            found["error"] = unit * error
+            found["error"] = strike * error  # for each lot
             found["method"] = (
                 f"A Chebyshev induction on {len(today.mesh.halves)} polynomials of degree {DEGREE} in the "
                 "spot. "
@@ -176,7 +181,7 @@ def in_currency(
 
 def _is_affordable(run: Run) -> bool:
     nodes, is_full = len(run.mesh.spots), bool(run.dynamics.jumps or run.dynamics.step)
-    work = nodes * len(run.steps) * (nodes / 40 if is_full else 10)
+    work = run.claim.rights[0] * nodes * len(run.steps) * (nodes / 40 if is_full else 10)
     return work <= _MOST_WORK and not (is_full and nodes > _MOST_FULL_NODES)
 
 

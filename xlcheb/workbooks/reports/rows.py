@@ -107,8 +107,7 @@ class OptionRows:
         """The prices at zero vol."""
 
         def work(options: Options, rows: Ints) -> Valuation:
-            still = (options if options.model.vol_name else lognormal(options)).model.without_jumps()
-            return evaluate(replace(options, model=still.with_vol(np.zeros(len(rows)))))
+            return evaluate(options.without_risk())
 
         return self.gather(wanted, ("price",), work).values["price"]
 
