@@ -1,4 +1,4 @@
-"""Heston, a basket and a swing beside QuantLib's finite differences, on one thread.
+"""Heston, Bates, a basket and a swing beside QuantLib's finite differences, on one thread.
 
     python -m benchmarks.outlook
 
@@ -23,6 +23,7 @@ from xlcheb import udfs
 
 TODAY, DAYS = ql.Date(3, 1, 2000), ql.Actual360()  # 360 days make a year, so every month is whole
 HESTON = {"variance": 0.04, "reversion": 2, "long_variance": 0.05, "vol_of_vol": 0.3, "correlation": -0.7}
+JUMPS = {"intensity": 0.6, "jump_mean": -0.1, "jump_vol": 0.1}
 HESTON_SAMPLE = ((1, 4), (3, 6), (5, 2), (8, 4), (11, 8))  # expiry and strike, by index
 TWO_FACTOR_ERROR = 5e-3
 
@@ -59,13 +60,12 @@ def _cells(cold: float, warm: float, peer: float, error: float, peer_error: floa
     return *map(seconds, (cold, warm, peer)), f"{peer / warm:.0f}×", small(error), small(peer_error)
 
 
-def heston() -> tuple:
-    model = (
-        f"heston({', '.join(f'{name}={number}' for name, number in HESTON.items())}, rate=0.04, yield=0.01)"
-    )
-    peer = ql.HestonModel(
-        ql.HestonProcess(flat(0.04), flat(0.01), ql.makeQuoteHandle(100.0), *HESTON.values())
-    )
+def heston(jumps: dict[str, float] | None = None) -> tuple:
+    """With jumps it is Bates."""
+    name, numbers = "Bates" if jumps else "Heston", HESTON | (jumps or {})
+    model = f"{name.lower()}({', '.join(f'{key}={number}' for key, number in numbers.items())}, rate=0.04, yield=0.01)"
+    process = getattr(ql, f"{name}Process")(flat(0.04), flat(0.01), ql.makeQuoteHandle(100.0), *numbers.values())
+    peer, engine = getattr(ql, f"{name}Model")(process), f"Fd{name}VanillaEngine"
 
     def ours(spot: float) -> np.ndarray:
         return np.array(udfs.DC_PRICE(model, spot, [STRIKES.tolist()], EXPIRIES[:, None].tolist()))
@@ -73,12 +73,12 @@ def heston() -> tuple:
     def theirs(place: tuple[int, int], steps: int, spots: int, variances: int) -> float:
         exercise = ql.AmericanExercise(TODAY, TODAY + round(360 * EXPIRIES[place[0]]))
         option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, STRIKES[place[1]]), exercise)
-        return value(option, ql.FdHestonVanillaEngine(peer, steps, spots, variances))
+        return value(option, getattr(ql, engine)(peer, steps, spots, variances))
 
     def exact(place: tuple[int, int]) -> float:
         """Extrapolated along each axis: early exercise makes time first order, and the others are second."""
-        base = theirs(place, 600, 300, 60)
-        finer = theirs(place, 1200, 300, 60), theirs(place, 600, 600, 60), theirs(place, 600, 300, 120)
+        sizes = np.array([200, 150, 30] if jumps else [600, 300, 60])  # its jumps cost ten times as much
+        base, finer = theirs(place, *sizes.tolist()), [theirs(place, *each.tolist()) for each in sizes * (1 + np.eye(3, dtype=int))]
         return base + float(np.dot((2, 4 / 3, 4 / 3), np.array(finer) - base))
 
     def coarsest(place: tuple[int, int], exact: float) -> tuple[float, float]:
@@ -96,7 +96,7 @@ def heston() -> tuple:
         for place, e in zip(HESTON_SAMPLE, exacts, strict=True)
     )
     found = _cells(cold, warm, times.mean() * prices.size, error, errors.max())
-    return "Heston American puts, 9 × 12", "`FdHestonVanillaEngine`, a grid for each option", *found
+    return f"{name} American puts, 9 × 12", f"`{engine}`, a grid for each option", *found
 
 
 def basket() -> tuple:
@@ -143,7 +143,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         os.environ["XLCHEB_CACHE"] = scratch
         header = ("Work", "Peer", "Ours, empty cache", "Ours", "Peer's", "Ratio", "Our error", "Peer's error")
-        print(table(header, [heston(), basket(), swing()]))
+        print(table(header, [heston(), heston(JUMPS), basket(), swing()]))
 
 
 if __name__ == "__main__":

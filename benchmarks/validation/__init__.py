@@ -4,4 +4,4 @@ A family of contracts is a module here with `check(random)`, which draws one con
 `CONTRACTS` says how many make a full draw, and `QUICK` how many the tests check.
 """
 
-FAMILIES = ("vanilla", "barriers", "payoffs", "credit", "baskets", "swings", "heston", "risk")
+FAMILIES = ("vanilla", "barriers", "payoffs", "credit", "baskets", "swings", "heston", "risk", "models")

@@ -56,6 +56,10 @@ def joint():
     JointSimulator(lambda x, dt, rng: x + rng.normal(size=np.shape(x)), paths=50)._moments(grid, 1.0)
 
 
+def general():
+    xlcheb.price(xlcheb.Kou.known.model, 100, 100, 0.25, exercise=2, settings="tolerance=0.1")
+
+
 def heston():
     variance_moments(Variance(0.08, 2.0, 0.5, -0.7), HestonGrid(3.0, 4, 0.0, 1.0, 0.05, 0.25, 6), 0.1, 4)
 
@@ -66,6 +70,7 @@ SAMPLES = {
     ("lognormal", 3): (stocks, (14.03429589, 1.239444289, 13.78450339)),
     ("piecewise", 1): (bermudan, (5.074777092, 1.581651441, 3.790857989)),
     ("heston-stage", 1): (heston_stages, (0.7907063659, 0.7419981564, -0.5916621522)),
+    ("general", 1): (general, (0.0, 0.0, 0.0)),
     ("moments", 1): (every_method, (13.33314275, 0.1540771743, -1.619377466)),
     ("joint", 1): (joint, (4.286860862, -1.855394028, -3.097582811)),
     ("normal-panels", 0): (lambda: panel_moments(0.0), (81.80013485, 30.92988074, -74.5377374)),

@@ -31,6 +31,7 @@ def calls():
         0.5,
         kinds,
     )
+    yield "DC_GREEKS", udfs.DC_KOU(0.2, 0.04, 1, 0.3, 0.05, 0.1), 100, 100, 0.25
     quarterly = [[0.02 + quarter / 4, 0.6] for quarter in range(6)]
     for borrow in (-0.01, 0.0, 0.02, 0.07):  # regions that are born in the tail, next to the strike, or never
         yield (

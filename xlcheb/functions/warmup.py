@@ -5,7 +5,7 @@ import numpy as np
 from xlcheb.engines.tables.readout import POWER, find_patches
 from xlcheb.functions.contracts import cva
 from xlcheb.functions.vanilla import greeks, implied_vol
-from xlcheb.models import BlackScholes
+from xlcheb.models import BlackScholes, Kou
 
 
 def compile_kernels() -> None:
@@ -14,5 +14,6 @@ def compile_kernels() -> None:
         greeks(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, exercise=exercise)
     greeks(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, dividends=[(0.5, 1.0)])
     implied_vol(9.0, BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0)
+    greeks(Kou(0.25, 0.03, 1.0, 0.3, 0.05, 0.1), 100.0, 100.0, 1.0, settings="tolerance=0.1")
     find_patches(np.ones((POWER + 1, 1)))
     cva(BlackScholes(0.25, 0.03), 100.0, 100.0, 1.0, 0.02, 0.4, exercise=2)
