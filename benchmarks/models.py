@@ -2,8 +2,8 @@
 
     python -m benchmarks.models
 
-Both sides get the same surface, and QuantLib the coarsest grid of a ladder that reaches our promise against its
-own extrapolated result.
+Both sides get the same surface, and QuantLib the coarsest grid of a ladder that reaches our promise against
+its own extrapolated result.
 """
 
 import os
@@ -30,28 +30,52 @@ def _market() -> xlcheb.BlackScholes:
     """An equity skew, of Gatheral and Jacquier's SSVI form."""
     strikes, times = 100 * np.exp(np.linspace(-1.5, 1.0, 26)), np.array([0.1, 0.25, 0.5, 0.75, 1.0])
     k = np.log(strikes / 100) * 0.6 / np.sqrt(0.0625 * (times[:, None] + 0.1))
-    return xlcheb.BlackScholes(xlcheb.surface(strikes, times, 0.25 * np.sqrt((1 - 0.6 * k + np.hypot(k - 0.6, 0.8)) / 2)), RATE)
+    return xlcheb.BlackScholes(
+        xlcheb.surface(strikes, times, 0.25 * np.sqrt((1 - 0.6 * k + np.hypot(k - 0.6, 0.8)) / 2)), RATE
+    )
 
 
 def _peer(model: xlcheb.LocalVol) -> ql.GeneralizedBlackScholesProcess:
     """With our local vols on a fine grid, which spares it Dupire's formula at every node."""
-    dynamics, spots, times = model.dynamics(1.0, 1.0, ()), np.geomspace(5, 1000, 2000), (np.arange(1440) + 0.5) / 1440
+    dynamics, spots, times = (
+        model.dynamics(1.0, 1.0, ()),
+        np.geomspace(5, 1000, 2000),
+        (np.arange(1440) + 0.5) / 1440,
+    )
     assert dynamics.variance
     vols = np.sqrt([dynamics.variance(time, spots) for time in times]).T
     local = ql.FixedLocalVolSurface(TODAY, times.tolist(), spots.tolist(), ql.Matrix(vols.tolist()), DAYS)
     local.enableExtrapolation()
-    black = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, ql.NullCalendar(), 0.45, DAYS))  # for its mesh
-    return ql.GeneralizedBlackScholesProcess(ql.makeQuoteHandle(100.0), flat(0.0), flat(RATE), black, ql.LocalVolTermStructureHandle(local))
+    black = ql.BlackVolTermStructureHandle(
+        ql.BlackConstantVol(TODAY, ql.NullCalendar(), 0.45, DAYS)
+    )  # for its mesh
+    return ql.GeneralizedBlackScholesProcess(
+        ql.makeQuoteHandle(100.0), flat(0.0), flat(RATE), black, ql.LocalVolTermStructureHandle(local)
+    )
 
 
 def local_vols() -> list[tuple]:
-    process, put, scheme = _peer(xlcheb.localvol(_market(), 100)), ql.PlainVanillaPayoff(ql.Option.Put, 100), ql.FdmSchemeDesc.Douglas()
+    process, put, scheme = (
+        _peer(xlcheb.localvol(_market(), 100)),
+        ql.PlainVanillaPayoff(ql.Option.Put, 100),
+        ql.FdmSchemeDesc.Douglas(),
+    )
     american = ql.VanillaOption(put, ql.AmericanExercise(TODAY, TODAY + 360))
     barrier = ql.BarrierOption(ql.Barrier.DownOut, 75, 0.0, put, ql.EuropeanExercise(TODAY + 360))
     rows = []
     for work, ours, option, engine in (
-        ("An American put", lambda model: xlcheb.price(model, 100, 100, 1), american, ql.FdBlackScholesVanillaEngine),
-        ("A down-and-out put", lambda model: xlcheb.barrier(model, 100, 100, 1, "put", "down-out", 75), barrier, ql.FdBlackScholesBarrierEngine),
+        (
+            "An American put",
+            lambda model: xlcheb.price(model, 100, 100, 1),
+            american,
+            ql.FdBlackScholesVanillaEngine,
+        ),
+        (
+            "A down-and-out put",
+            lambda model: xlcheb.barrier(model, 100, 100, 1, "put", "down-out", 75),
+            barrier,
+            ql.FdBlackScholesBarrierEngine,
+        ),
     ):
 
         def cold(ours=ours) -> float:
@@ -63,9 +87,22 @@ def local_vols() -> list[tuple]:
             return value(option, engine(process, size, size, 0, scheme, True))
 
         exact, (time, price) = 2 * theirs(6400) - theirs(3200), min(timed(cold) for _ in range(3))
-        size = next((size for size in _SIZES if abs(theirs(size) - exact) <= max(abs(price - exact), PROMISE / 2)), _SIZES[-1])
+        size = next(
+            (size for size in _SIZES if abs(theirs(size) - exact) <= max(abs(price - exact), PROMISE / 2)),
+            _SIZES[-1],
+        )
         peer, found = min(timed(theirs, size) for _ in range(3))
-        rows.append((work, f"{size} × {size}", seconds(time), seconds(peer), f"{peer / time:.1f}×", small(abs(price - exact)), small(abs(found - exact))))
+        rows.append(
+            (
+                work,
+                f"{size} × {size}",
+                seconds(time),
+                seconds(peer),
+                f"{peer / time:.1f}×",
+                small(abs(price - exact)),
+                small(abs(found - exact)),
+            )
+        )
     return rows
 
 
@@ -94,7 +131,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         os.environ["XLCHEB_CACHE"] = scratch
         compile_kernels()
-        print(table(("Work", "Peer's grid", "Ours, cold", "Peer's", "Ratio", "Our error", "Peer's error"), local_vols()), flush=True)
+        print(
+            table(
+                ("Work", "Peer's grid", "Ours, cold", "Peer's", "Ratio", "Our error", "Peer's error"),
+                local_vols(),
+            ),
+            flush=True,
+        )
         print("\n" + table(("Model", "Time", "Largest miss"), calibrations()))
 
 

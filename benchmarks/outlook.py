@@ -63,8 +63,11 @@ def _cells(cold: float, warm: float, peer: float, error: float, peer_error: floa
 def heston(jumps: dict[str, float] | None = None) -> tuple:
     """With jumps it is Bates."""
     name, numbers = "Bates" if jumps else "Heston", HESTON | (jumps or {})
-    model = f"{name.lower()}({', '.join(f'{key}={number}' for key, number in numbers.items())}, rate=0.04, yield=0.01)"
-    process = getattr(ql, f"{name}Process")(flat(0.04), flat(0.01), ql.makeQuoteHandle(100.0), *numbers.values())
+    pairs = ", ".join(f"{key}={number}" for key, number in numbers.items())
+    model = f"{name.lower()}({pairs}, rate=0.04, yield=0.01)"
+    process = getattr(ql, f"{name}Process")(
+        flat(0.04), flat(0.01), ql.makeQuoteHandle(100.0), *numbers.values()
+    )
     peer, engine = getattr(ql, f"{name}Model")(process), f"Fd{name}VanillaEngine"
 
     def ours(spot: float) -> np.ndarray:
@@ -78,7 +81,10 @@ def heston(jumps: dict[str, float] | None = None) -> tuple:
     def exact(place: tuple[int, int]) -> float:
         """Extrapolated along each axis: early exercise makes time first order, and the others are second."""
         sizes = np.array([200, 150, 30] if jumps else [600, 300, 60])  # its jumps cost ten times as much
-        base, finer = theirs(place, *sizes.tolist()), [theirs(place, *each.tolist()) for each in sizes * (1 + np.eye(3, dtype=int))]
+        base, finer = (
+            theirs(place, *sizes.tolist()),
+            [theirs(place, *each.tolist()) for each in sizes * (1 + np.eye(3, dtype=int))],
+        )
         return base + float(np.dot((2, 4 / 3, 4 / 3), np.array(finer) - base))
 
     def coarsest(place: tuple[int, int], exact: float) -> tuple[float, float]:

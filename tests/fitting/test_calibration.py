@@ -17,12 +17,17 @@ MODELS = {
 
 
 def fitted(name, held, exercise, kinds="put"):
-    prices = xlcheb.price(f"{name}({MODELS[name]}, rate=0.04, yield=0.01)", 100, STRIKES, TIMES, kinds, exercise)
+    prices = xlcheb.price(
+        f"{name}({MODELS[name]}, rate=0.04, yield=0.01)", 100, STRIKES, TIMES, kinds, exercise
+    )
     quotes = STRIKES, TIMES, kinds, (prices - 0.01).round(2), (prices + 0.01).round(2)
     return xlcheb.fit(f"{name}({held})", 100, *quotes, exercise), prices
 
 
-@pytest.mark.parametrize(("name", "exercise"), [*((name, "european") for name in MODELS), ("merton", "american"), ("heston", "american")])
+@pytest.mark.parametrize(
+    ("name", "exercise"),
+    [*((name, "european") for name in MODELS), ("merton", "american"), ("heston", "american")],
+)
 def test_every_quote_is_met_within_two_cents(name, exercise):
     fit, prices = fitted(name, "rate=0.04, yield=0.01", exercise)
     assert fit.prices == pytest.approx(prices, abs=0.02)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import roots_legendre
 
 from xlcheb.arrays import Floats
 from xlcheb.market.dividends import Dividends
@@ -67,7 +68,7 @@ class Kou(Markov, Characteristic):
     def dynamics(self, strike: float, expiry: float, dividends: Dividends) -> Dynamics:
         count, size = self.intensity * expiry, max(self.up_mean / (1 - self.up_mean), self.down_mean)
         deviation = self.vol * math.sqrt(expiry)
-        reach = 7 * deviation + size * (count + 8 * math.sqrt(count) + _RAREST * (count > 0))
+        reach = 7 * deviation + size * (count + 7 * math.sqrt(count) + 12 * (count > 0))
         terms = str(self).encode(), self.rate, self.dividend_yield, deviation, reach
         return Dynamics(
             *terms, lambda time, spots: self.vol**2, jumps=self._jumps if self.intensity else None
@@ -80,7 +81,7 @@ class Kou(Markov, Characteristic):
 
     def _jumps(self, count: int) -> tuple[Floats, Floats]:
         """Gauss's rule in the root of the size. A rise counts by what it pays, which has the longer tail."""
-        points, weights = np.polynomial.legendre.leggauss(count // 2)
+        points, weights = roots_legendre(count // 2)
         sizes, rates = [], []
         for mean, chance in ((self.up_mean, self.up_chance), (-self.down_mean, 1 - self.up_chance)):
             multiples = _RAREST / (1 - max(mean, 0.0)) * ((1 + points) / 2) ** 2

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import takewhile
 
 import numpy as np
 import scipy
@@ -13,7 +14,8 @@ from xlcheb.engines.accuracy import broken_promise
 from xlcheb.engines.base import row_by_row
 from xlcheb.engines.general.contracts import GENERAL, solution_of
 from xlcheb.engines.general.induction import Run, Step
-from xlcheb.engines.general.moments import Layer, Rule
+from xlcheb.engines.general.moments import Layer, Rule, Rules
+from xlcheb.engines.general.solution import is_affordable
 from xlcheb.engines.options import Option
 from xlcheb.engines.refinement import refined
 from xlcheb.engines.valuation import Outputs, Valuation
@@ -21,8 +23,11 @@ from xlcheb.market.curve import accrued
 from xlcheb.market.limits import SAME_TIME
 
 _GAP_SHARE = 1.5  # where a claim ends is known only to a node, so its error falls more slowly than a price's
-_NEAR = 0.005  # deviations: how far the quantile may move from run to run
-_FINENESSES = (2, 4, 8, 16)
+_NEAR, _FOLLOWED = (
+    1e-3,
+    20.0,
+)  # deviations: the span of a slope; and in those, the longest step that relies on it
+_FINENESSES, _PASSES = (1, 2, 4, 8, 16), 2
 
 
 class _Holder:
@@ -57,15 +62,20 @@ class _Holder:
         Step −1 is expiry.
         """
         run, layer = self.run, Layer(start, self.run.nowhere)
+
+        def ends(before: list[Layer]) -> Rule:
+            return Rule(np.where(before[0].stopped, paid, -np.inf), before[0].stopped, hazard)
+
+        rules: list[Rules]
         for place in range(max(date, 0), len(run.steps)):
             step, option = run.steps[place], self.held[place]
             if place > date and step.end > step.start:
-                # The option is stepped again, since where it stops changes within a step.
-                def ends(before: list[Layer]) -> Rule:
-                    return Rule(np.where(before[0].stopped, paid, -np.inf), before[0].stopped, hazard)
-
-                riders = [*self._entering(place), layer], [*run.rules(step.start), ends]
-                layer = run.moments.step(*riders, step.start, step.end)[-1]
+                layers, rules = [layer], [lambda before: Rule(run.no_floor, run.nowhere, hazard)]
+                if (
+                    run.claim.exercise.american
+                ):  # it is stepped again, since where it stops changes within a step
+                    layers, rules = [*self._entering(place), layer], [*run.rules(step.start), ends]
+                layer = run.moments.step(layers, rules, step.start, step.end)[-1]
             if step.event:
                 layer = Layer(
                     self._before(step, option, layer.values, paid, place > date and step.end > step.start),
@@ -109,6 +119,7 @@ class _Holder:
 
 
 def _settled(figures: Iterator[float], option: Option, name: str) -> float:
+    next(figures, None)  # the first run is too rough to be compared with
     found = next(
         refined(figures, lambda coarse, fine: np.array([_GAP_SHARE * abs(fine - coarse)]), option.promise),
         None,
@@ -129,13 +140,16 @@ def _holders(option: Option, until: float) -> Callable[[], Iterator[_Holder]]:
     solution, stops = solution_of(option), [until] * (2 * SAME_TIME < until < option.expiry)
 
     @cache
-    def holder(fineness: int) -> _Holder:
-        swept = holder(fineness // 2).swept(until) if fineness > 1 else []
-        dynamics = solution.dynamics
+    def run(fineness: int) -> Run:
+        swept, dynamics = holder(fineness // 2).swept(until) if fineness > 1 else [], solution.dynamics
         detailed = dynamics._replace(detail=(*dynamics.detail, *((spot, 0.0) for spot in swept)))
-        return _Holder(Run.of(solution.claim, detailed, fineness, [], stops), option.spot / option.strike)
+        return Run.of(solution.claim, detailed, fineness, [], stops)
 
-    return lambda: map(holder, _FINENESSES)
+    @cache
+    def holder(fineness: int) -> _Holder:
+        return _Holder(run(fineness), option.spot / option.strike)
+
+    return lambda: map(holder, takewhile(lambda fineness: is_affordable(run(fineness), _PASSES), _FINENESSES))
 
 
 def _credit_loss(option: Option[CreditLoss], wanted: Valuation) -> Outputs:
@@ -183,13 +197,16 @@ def _exposure(option: Option[Exposure], wanted: Valuation) -> Outputs:
             above = mesh.share_above(np.exp(x))
             return growth * holder.claim(date, above if option.is_call else 1 - above, 0 * values) - chance
 
-        ends, excess = np.log(mesh.edges[[1, -2]]), cache(excess)
-        near = [roots[-1] + side * _NEAR * holder.run.dynamics.deviation for side in (-1, 1)] if roots else []
-        if near and excess(near[0]) * excess(near[1]) < 0:
-            ends = np.array(near)
+        ends, nudge = np.log(mesh.edges[[1, -2]]), _NEAR * holder.run.dynamics.deviation
+        if roots:  # one step of Newton's method follows it from run to run
+            here, beside = excess(roots[-1]), excess(roots[-1] + nudge)
+            move = nudge * here / (here - beside) if here != beside else np.inf
+        if roots and abs(move) < _FOLLOWED * nudge:
+            roots.append(roots[-1] + move)
         elif excess(ends[int(not option.is_call)]) <= 0:
             return 0.0  # it is more likely to have been exercised
-        roots.append(scipy.optimize.brentq(excess, *ends, xtol=option.promise / 20))
+        else:
+            roots.append(scipy.optimize.brentq(excess, *ends, xtol=option.promise))
         return float((mesh.reader(np.exp(roots[-1:])) @ values)[0])
 
     mean = _settled(map(expected, holders()), option, "expected exposure")
@@ -201,6 +218,6 @@ def _exposure(option: Option[Exposure], wanted: Valuation) -> Outputs:
 
 
 GENERAL_CREDIT = (
-    replace(GENERAL, contract=Exposure, price=row_by_row(_exposure)),
+    replace(GENERAL, contract=Exposure, price=row_by_row(_exposure), settings=("tolerance",)),
     replace(GENERAL, contract=CreditLoss, price=row_by_row(_credit_loss)),
 )

@@ -17,7 +17,7 @@ _NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, DEGREE))
 _SERIES = [chebyshev.chebder(_TO_SERIES, order) for order in range(3)]  # of each derivative, from the values
 _EDGE_WEIGHT = 2 / (DEGREE * (DEGREE + 1))  # over which a jump in the slope counts as curvature
-_WIDEST = 4.0  # in the log, at a spacing of 1
+_WIDEST = 8.0  # in the log, at a spacing of 1
 _SAME_SPOT = 1e-9
 
 

@@ -15,7 +15,7 @@ from xlcheb.market.curve import accrued
 from xlcheb.models.dynamics import Dynamics
 
 _STAGE = 1 - math.sqrt(0.5)  # of a step: Alexander's (1977) scheme, which is of second order and damps kinks
-_JUMP_POINTS, _LATTICE = 40, 4096  # at a fineness of 1
+_JUMP_POINTS, _LATTICE = 100, 4096  # at a fineness of 1
 _DRAWS = 100  # in a group
 _MOMENT = 2e-3  # of the life: the step over which theta is taken
 _BINS = 60  # around a law's peak, each a point of the lattice; those further out widen
@@ -98,7 +98,7 @@ class BackwardEquation:
         spots = self.mesh.spots
         if not self.dynamics.jumps:
             return _NO_JUMPS, 0.0, np.zeros(len(spots))
-        sizes, rates = self.dynamics.jumps(_JUMP_POINTS * self.fineness)
+        sizes, rates = self.dynamics.jumps(round(_JUMP_POINTS * self.fineness**0.75))
         matrix = _mean_reading(self.mesh, np.outer(spots, np.exp(sizes)), rates)
         return matrix, float(rates.sum()), np.full(len(spots), rates @ np.expm1(sizes))
 

@@ -127,7 +127,7 @@ class Solution:
         None."""
 
         def solve(fineness: int, bump: str) -> bytes:
-            if not _is_affordable(run := self.run(fineness)):
+            if not is_affordable(run := self.run(fineness)):
                 return b"-"
             run = replace(run, dynamics=self.bumped(bump)) if bump else run
             layers = run.solve().layers
@@ -179,9 +179,9 @@ def in_currency(
     return found
 
 
-def _is_affordable(run: Run) -> bool:
+def is_affordable(run: Run, passes: int = 1) -> bool:
     nodes, is_full = len(run.mesh.spots), bool(run.dynamics.jumps or run.dynamics.step)
-    work = run.claim.rights[0] * nodes * len(run.steps) * (nodes / 40 if is_full else 10)
+    work = passes * run.claim.rights[0] * nodes * len(run.steps) * (nodes / 40 if is_full else 10)
     return work <= _MOST_WORK and not (is_full and nodes > _MOST_FULL_NODES)
 
 
