@@ -80,6 +80,8 @@ def _cell_agrees(stated: str, value: Any) -> bool:
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
+        if "@" in value:  # The last digits of a fitted surface depend on the processor.
+            return value.partition("@")[0] + "@…"
         return value.split()[0] if value.startswith("#") else value or '""'
     if 0 < abs(value) < 1e-4:
         return f"{value:.0E}"

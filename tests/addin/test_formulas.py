@@ -192,3 +192,9 @@ def test_the_wizard_gets_all_help_once_a_workbook_is_visible(excel):
         name: (function.help, tuple(argument.help for argument in function.arguments))
         for name, function in BY_NAME.items()
     }
+
+
+def test_a_clock_is_not_lost_beside_plain_numbers(excel):
+    assert excel.evaluate("=DC_BS(0.25,0.03,0,DC_CLOCK(0.1))") == udfs.DC_BS(
+        0.25, 0.03, 0.0, "clock(closed=0.1)"
+    )

@@ -17,7 +17,8 @@ from xlcheb.cache import record
 from xlcheb.cache.recipes import VERSIONS
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
-RELEASED_VERSIONS = {"0.1": {"patch": 1, "moments": 1}}  # Of the recipes of the entries in its folder.
+# Of the recipes of the entries in its folder.
+RELEASED_VERSIONS = {"0.1": {"patch": 1, "moments": 1}, "0.2": {"patch": 2, "moments": 1}}
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 

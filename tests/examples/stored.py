@@ -68,5 +68,15 @@ def verdicts(cells):
 
 def nearly(path):
     """The stored values, with room for another processor's rounding, which a total of positions magnifies."""
-    room = 0.5 if path.stem == "positions" else 1e-4
-    return {place: pytest.approx(value, abs=room) for place, value in values(path).items()}
+    room = {"positions": 0.5, "fit": 2e-3, "local-vol": 2e-3}.get(path.stem, 1e-4)
+    return {
+        place: _Fitted(value) if "@" in str(value) else pytest.approx(value, abs=room)
+        for place, value in values(path).items()
+    }
+
+
+class _Fitted(str):
+    """A fitted model's text, whose digits are judged by the prices that follow from it."""
+
+    def __eq__(self, other):
+        return isinstance(other, str) and other.partition("@")[0] == self.partition("@")[0]

@@ -1,6 +1,7 @@
 """The prices that `doctor` and the self-test rely on come from other methods, and ours finds them."""
 
 import csv
+import re
 
 import pytest
 
@@ -17,14 +18,14 @@ def reference(known):
     model, *terms = known.arguments
     name, _, inside = model.removesuffix(")").partition("(")
     given = {key: float(value) for key, value in (pair.split("=") for pair in inside.split(", "))}
-    if name == "bs":
+    if name in ("bs", "localvol"):
         return quantlib.Pricer("high precision").price(False, *terms, given["vol"], given["rate"], 0)
     if name == "merton":
         return cos.american(given, *terms)
     if name == "cev":
         return finite_differences.price(name, given, *terms, False).prices
     rows = (row for path in FILES for row in csv.DictReader(path.read_text("utf-8").splitlines()))
-    prices = {row["formula"].replace(',"put","american")', ")"): row["expected"] for row in rows}
+    prices = {re.sub(r',"put","american",?\)', ")", row["formula"]): row["expected"] for row in rows}
     return float(prices[f"={call_text(known.function, *known.arguments)}"])
 
 

@@ -84,7 +84,9 @@ def _generated(python: str) -> str:
         *_lookup("ArgumentRoles", "String", {each.name: f'"{_roles(each)}"' for each in FUNCTIONS}),
         "' A row for each parameter: the text before its value, its limits and its default.",
         *_lookup(
-            "ModelParameters", "Variant", {f"DC_{n.upper()}": _parameters(m) for n, m in MODELS.items()}
+            "ModelParameters",
+            "Variant",
+            {f"DC_{n.upper()}": _parameters(m) for n, m in MODELS.items() if m.has_constructor},
         ),
         *_lookup("ErrorNumber", "Long", {k: str(n) for k, n in ERROR_NUMBERS.items()}, "xlErrValue"),
         "Public Sub DescribeFunctions()",

@@ -29,7 +29,7 @@ from xlcheb.reading.words import is_empty, listed, shown
 
 _PARAMETERS = {parameter.name: parameter for parameter in BlackScholes.parameters}
 _TERMS = ("today", "exercise", "dividends", "settings")  # rows that agree in these are priced together
-_FOREIGN = {key(p.name) for family in MODELS.values() for p in family.parameters} - set(_PARAMETERS)
+_FOREIGN = {key(p.name) for family in MODELS.values() for p in family.parameters} - {*_PARAMETERS, "spot"}
 
 
 class ChainFile:

@@ -68,6 +68,8 @@ def first_reading(
         paid = Curve(tuple(times[known]), tuple((np.log(unborrowed / implied) / times)[known]))
     centres = forwards(level, interest, paid, dividends, times)
     variances, variance_doubts = _variances(quotes, centres, discounts)
+    if quotes.terms.exercise.american:  # a quote that allows exercise now shows no vol
+        variances[quotes.bid <= quotes.sign * (level - quotes.strike)] = np.nan
     deviations = _at_the_money(quotes, centres, variances, variance_doubts)
     if (count := np.count_nonzero(np.isfinite(variances))) < LEAST_QUOTES:
         raise InputError(

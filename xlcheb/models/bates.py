@@ -22,7 +22,7 @@ class Bates(StochasticVariance):
     name = "bates"
     known = KnownPrice(
         "bates(variance=0.04, reversion=2, long_variance=0.04, vol_of_vol=0.25, correlation=-0.5, rate=0.03, "
-        "intensity=0.6, jump_mean=-0.1, jump_vol=0.1)",
+        "yield=0, intensity=0.6, jump_mean=-0.1, jump_vol=0.1)",
         (100.0, 100.0, 0.498630136986),
         5.64449,
         0.007,

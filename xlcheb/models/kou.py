@@ -30,10 +30,10 @@ class Kou(Markov, Characteristic):
     dividend_yield: Any = 0.0
 
     name, vol_name = "kou", "vol"
-    known = KnownPrice(  # Toivanen (2008)
+    known = KnownPrice(
         "kou(vol=0.15, rate=0.05, intensity=0.1, up_chance=0.3445, up_mean=0.328245, down_mean=0.324939)",
         (100.0, 100.0, 0.25),
-        2.807879,
+        2.80788,
         0.001,
     )
     parameters = (

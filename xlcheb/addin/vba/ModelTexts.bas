@@ -15,6 +15,9 @@ Public Function ModelText(ByVal formulaName As String, ByRef values As Variant) 
     Dim parameters As Variant, parameter As Variant, value As Variant, position As Long, written As String
     parameters = ModelParameters(formulaName)
     If IsEmpty(parameters) Then Exit Function
+    For position = UBound(parameters) + 1 To UBound(values)
+        If Not IsEmpty(values(position)) Then Exit Function ' such as a clock, which only Python reads
+    Next position
     For position = 0 To UBound(parameters)
         parameter = parameters(position)
         value = values(position)

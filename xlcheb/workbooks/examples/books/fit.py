@@ -10,7 +10,7 @@ RANK = 3
 
 _FIRST, _LAST = 22, 421  # The rows for quotes, of which most are spare.
 # Made up: at each strike, the call's bid and ask and then the put's.
-_QUOTES = {
+_STRIPS = {
     date(2027, 2, 19): (
         (80, 20.33, 20.57, 0.19, 0.24),
         (90, 10.95, 11.1, 0.82, 0.86),
@@ -39,6 +39,12 @@ _QUOTES = {
         (120, 3.34, 3.42, 21.9, 22.16),
     ),
 }
+QUOTES = [
+    (kind, expiry, strike, *quote)
+    for expiry, strip in _STRIPS.items()
+    for strike, *prices in strip
+    for kind, quote in (("call", prices[:2]), ("put", prices[2:]))
+]
 
 
 def fill(sheet: ExampleSheet) -> None:
@@ -83,13 +89,9 @@ def _inputs(sheet: ExampleSheet) -> None:
     )
     results = ("Edge", "Vol", "Fair value", "Delta", "Gamma", "Vega", "Theta", "Rho")
     sheet.put("A21:M21", "Type", "Expiry", "Strike", "Bid", "Ask", *results, style="column")
-    rows = [
-        (kind, expiry, strike, *quote)
-        for expiry, strip in _QUOTES.items()
-        for strike, *prices in strip
-        for kind, quote in (("call", prices[:2]), ("put", prices[2:]))
-    ]
-    for letter, style, *cells in zip("ABCDE", ("", "date", "amount", "amount", "amount"), *rows, strict=True):
+    for letter, style, *cells in zip(
+        "ABCDE", ("", "date", "amount", "amount", "amount"), *QUOTES, strict=True
+    ):
         sheet.put(_column(letter), *cells, style=f"input {style}")
 
 
@@ -97,7 +99,7 @@ def _smiles(sheet: ExampleSheet) -> None:
     model, spot, today = sheet["B9"], sheet["B8"], sheet["B6"]
     sheet.put("D4:H4", "Smiles", style="heading")
     sheet.put("E5:E6", "Expiry", "Forward", style="bold right")
-    sheet.put("F5:H5", *_QUOTES, style="input date")
+    sheet.put("F5:H5", *_STRIPS, style="input date")
     sheet.formula("F6:H6", call("DC_FORWARD", model, spot, sheet["F5:H5"], sheet["A13:B18"], today), "amount")
     sheet.put("D7:H7", "From spot", "Strike", *["Vol"] * 3, style="bold right")
     sheet.put("D8:D18", *(step / 100 for step in range(-20, 21, 4)), style="input shift")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from xlcheb import functions
-from xlcheb.models import KNOWN_PRICES
+from xlcheb.models import KNOWN_PRICES, LocalVol
 from xlcheb.models.base import KnownPrice
 from xlcheb.models.text import read_model
 from xlcheb.workbooks.examples.cells import ExampleSheet
@@ -86,7 +86,12 @@ def _verdict(passes: str) -> Formula:
 
 def _known(known: KnownPrice) -> _Check:
     family, parameters = read_model(known.arguments[0])
-    model = call(f"DC_{family.name.upper()}", *cast(list[float], parameters))
+    numbers = cast(list[float], parameters)
+    if family is LocalVol:
+        vol, rate, spot, dividend_yield = numbers
+        model = call("DC_LOCALVOL", call("DC_BS", vol, rate, dividend_yield), spot)
+    else:
+        model = call(f"DC_{family.name.upper()}", *numbers)
     formula = Formula(call_text(known.function, model, *known.arguments[1:]), known.price)
     return _Check(known.function, known.title, formula, known.tolerance)
 
@@ -98,6 +103,9 @@ def _examples(function: functions.Function) -> Iterator[_Check]:
         yield _Check(name, "It answers", Formula(f'IF(ISERROR({text}),"error","answers")', "answers"))
         return
     result = call(name, *function.example)
+    if name == "DC_FIT":  # The last digits of its text depend on the processor.
+        yield _Check(name, "The vol that it fits", call("DC_VOL", result, 100, 0.5))
+        return
     if not isinstance(result.value, list):
         yield _Check(name, "Its value", result)
         return
