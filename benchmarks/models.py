@@ -2,8 +2,8 @@
 
     python -m benchmarks.models
 
-Both sides get the same surface, and QuantLib the coarsest grid of a ladder that reaches our promise against
-its own extrapolated result.
+Both sides get the same surface, and QuantLib the coarsest grid of a ladder that reaches half our promise
+against its own extrapolated result.
 """
 
 import os

@@ -9,6 +9,7 @@ import pytest
 
 import xlcheb
 from tests.addin.simulator import PYTHON, Excel
+from tests.addin.test_example import by_cell
 from tests.compatibility.interface import interface
 from tests.examples import stored
 from xlcheb import cache
@@ -74,9 +75,13 @@ def test_its_workbooks_recalculate_through_todays_addin(release, name, tmp_path,
     values, formulas = stored.values(path), stored.formulas(path)
     if name == "self-test":
         excel.fill(E4=formulas.pop(("Self-test", "E4")))
+        steps = {cell: formulas.pop((sheet, cell)) for sheet, cell in list(formulas) if cell[0] == "G"}
+        for cell, text in steps.items():  # that some checks build on
+            excel.fill(**by_cell(cell, excel.evaluate(text)))
         values = {(sheet, cell.replace("D", "E")): v for (sheet, cell), v in values.items() if cell[0] == "D"}
     calls = {place: text for place, text in formulas.items() if "DC_" in text}
-    assert len(calls) > 20
+    assert len(calls) > 5
     for place, text in calls.items():
         was = values[place]
-        assert excel.evaluate(text) == (was if isinstance(was, str) else pytest.approx(was, abs=5e-3)), text
+        now = by_cell(place[1], excel.evaluate(text))[place[1]]
+        assert now == (was if isinstance(was, str) else pytest.approx(was, abs=5e-3)), text

@@ -88,8 +88,8 @@ def test_an_american_put_on_the_average_of_twins_is_a_plain_one():
 
 def test_what_two_factors_cannot_do_is_refused():
     heston, assets = Heston(0.04, 2, 0.04, 0.3, 0, 0.03), TwoAssets(0.2, 0.2, 0, 0.03)
-    with pytest.raises(xlcheb.InputError, match="dividends"):
-        xlcheb.price(heston, 100, 100, 1, dividends=[(0.5, 1.0)])
+    with pytest.raises(xlcheb.InputError, match="a barrier does not support the model heston"):
+        xlcheb.barrier(heston, 100, 100, 1, "call", "up-out", 130)
     with pytest.raises(xlcheb.InputError, match="count of dates"):
         basket(assets, 100, "max")
     with pytest.raises(xlcheb.InputError, match="does not support the model bs2"):
