@@ -13,7 +13,7 @@ from xlcheb import udfs
 from xlcheb.engines.accuracy import greek_promise
 from xlcheb.engines.valuation import GREEKS
 
-CONTRACTS, QUICK = 120, 2
+CONTRACTS, QUICK = 160, 2
 STRIKE = 100.0
 _TIGHT = "tolerance=1e-4"  # for the piecewise induction as a reference, which other families check
 

@@ -202,3 +202,12 @@ def test_a_digital_under_local_vol_sees_the_skew_and_vega_shifts_the_surface():
 def test_a_surface_with_arbitrage_is_refused_and_the_message_says_where(vols, words):
     with pytest.raises(xlcheb.RangeError, match=words):
         xlcheb.localvol(xlcheb.BlackScholes(xlcheb.surface([90, 100, 110], [0.5, 1], vols), RATE), 100)
+
+
+def test_rho_holds_beside_a_boundary_that_a_small_rate_puts_far_from_the_strike():
+    option = np.array([8.9045, 8.9464]), 100, 0.051
+    found, exact = (
+        xlcheb.rho(f"{name}vol=curve(0.017:0.172, 0.0612:0.1586), rate=0.003, yield=0.0329)", *option)
+        for name in ("localvol(spot=100, ", "bs(")
+    )
+    assert found == pytest.approx(exact, abs=1e-4)

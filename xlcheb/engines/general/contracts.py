@@ -11,7 +11,7 @@ from xlcheb.contracts.vanilla import ExerciseBoundary, LockedOut, Vanilla
 from xlcheb.engines.base import Engine, row_by_row
 from xlcheb.engines.general.induction import Claim, Knock, Step
 from xlcheb.engines.general.moments import Layer
-from xlcheb.engines.general.solution import BUMP, Solution, in_currency
+from xlcheb.engines.general.solution import Solution, in_currency
 from xlcheb.engines.options import Option
 from xlcheb.engines.valuation import GREEKS, Outputs, Valuation, with_spot_greeks
 from xlcheb.errors import InputError, RangeError
@@ -30,8 +30,8 @@ def solution_of(option: Option, **terms: Any) -> Solution:
     due = per_strike(tuple(each for each in option.dividends if each.time <= expiry + SAME_TIME), strike)
     claim = Claim(expiry, (1.0,), _CALL if option.is_call else _PUT, option.exercise, due)
 
-    def bumped(name: str) -> Dynamics:
-        moved = model.shifted(BUMP) if name == "vega" else model.with_rate_shifted(BUMP)
+    def bumped(name: str, size: float) -> Dynamics:
+        moved = model.shifted(size) if name == "vega" else model.with_rate_shifted(size)
         return moved.dynamics(strike, expiry, option.dividends)
 
     dynamics = model.dynamics(strike, expiry, option.dividends)

@@ -14,6 +14,7 @@ from xlcheb.engines.general.induction import Claim, Run
 from xlcheb.engines.general.mesh import DEGREE, Mesh
 from xlcheb.engines.greeks import DAY, POINT
 from xlcheb.engines.refinement import refined
+from xlcheb.market.curve import accrued
 from xlcheb.models.dynamics import Dynamics
 
 FINENESSES = (1, 2, 4, 8, 16, 32)
@@ -23,9 +24,14 @@ _GAP_SHARE = (
     1.2  # the error mostly falls fourfold from run to run, but unevenly where a kink lies between edges
 )
 _FIRST_DOUBT = 4.0  # the first run is too rough to show how the second errs
+_DATED_DOUBT = 2.5  # a bump sees on which nodes a date's boundary falls, so its error is uneven
 _NEAR = 0.05  # of the spot
 _BESIDE = np.array([0.0, -0.15, 0.15])  # deviations: two runs may agree by chance at one spot
-BUMP = 1e-6
+_BUMP, _RATE_BUMP, _LEAST_BUMP = (
+    1e-6,
+    3e-5,
+    1e-8,
+)  # the second is a share of the rate: a boundary moves with its log
 _ORDERS = {"price": 0, "delta": 1, "gamma": 2}
 
 
@@ -53,7 +59,7 @@ class Today(NamedTuple):
 class Solution:
     claim: Claim
     dynamics: Dynamics
-    bumped: Callable[[str], Dynamics]  # by BUMP, for "vega" or "rho"
+    bumped: Callable[[str, float], Dynamics]  # for "vega" or "rho", by so much
     kind: type[Run] = Run
 
     def output(self, name: str, spot: float, allowed: float) -> tuple[float, float, Today]:
@@ -78,6 +84,8 @@ class Solution:
                 return np.array([_GAP_SHARE * gaps.max() / allowed + 0.02])
             gaps /= greek_promise(name, fine[1])
             is_alike = fine[0].is_stopped(spots) == coarse[0].is_stopped(spots)
+            if name in ("vega", "rho") and not self.claim.exercise.american:
+                gaps = _DATED_DOUBT * np.full(len(gaps), (gaps * is_alike).max())
             (now, cell), (before, _) = (_distance(each[0], spot) for each in (fine, coarse))
             doubt = abs(now - before) + 2 * cell
             if name == "gamma" and now + doubt <= 1:
@@ -104,10 +112,14 @@ class Solution:
             moved = self._today(fineness, name)
             assert moved
             values, exact = (
-                POINT * (today.mesh.reader(spots) @ (moved.values - today.values)) / BUMP,
+                POINT * (today.mesh.reader(spots) @ (moved.values - today.values)) / self._bump(name),
                 0 * spots,
             )
         return np.where(today.is_stopped(spots), exact, values)
+
+    def _bump(self, name: str) -> float:
+        rate = abs(accrued(self.dynamics.rate, np.array(self.claim.expiry))) / self.claim.expiry
+        return _BUMP if name == "vega" else float(np.clip(_RATE_BUMP * rate, _LEAST_BUMP, _BUMP))
 
     def _stopping(self, name: str, spots: Floats) -> Floats:
         cash, shares = np.array(self.claim.lines)[np.searchsorted(self.claim.breaks, spots)].T
@@ -129,7 +141,7 @@ class Solution:
         def solve(fineness: int, bump: str) -> bytes:
             if not is_affordable(run := self.run(fineness)):
                 return b"-"
-            run = replace(run, dynamics=self.bumped(bump)) if bump else run
+            run = replace(run, dynamics=self.bumped(bump, self._bump(bump))) if bump else run
             layers = run.solve().layers
             decay = run.moments.decay(layers[-1], self.claim.expiry) * ~layers[-1].stopped
             return np.concatenate(
