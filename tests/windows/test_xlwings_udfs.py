@@ -104,7 +104,7 @@ def test_every_formula_is_imported_with_its_help():
         assert (imported["category"], imported["ret"]["doc"]) == ("xlcheb", function.help)
         shown = [(each["doc"], "optional" in each) for each in imported["args"] if not each["vba"]]
         assert shown == [(each.help, each.optional) for each in function.arguments]
-    assert "Function DC_BS(vol, rate, Optional yield_)\n" in source
+    assert "Function DC_BS(vol, rate, Optional yield_, Optional clock)\n" in source
     assert "(model, S, K, T, Optional type_, Optional exercise, " in source
 
 
@@ -172,7 +172,10 @@ def unavailable(*_):
 
 def test_the_server_keeps_no_failed_result(excel):
     assert excel.evaluate(formula("{90;-1}")) == [[put(90.0)], [NUM]]
-    gc.collect()  # VBA lets go of an object at once, but pyOpenVBA may keep it in a cycle.
+    # VBA lets go of an object at once, but pyOpenVBA may keep it in a cycle. The server's own cycles may
+    # hold the workbook of an earlier test, and with it that workbook's last result.
+    excel.dll.evaluate("__import__('gc').collect()")
+    gc.collect()
     assert excel.dll.evaluate("len(__import__('sys').modules['xlcheb.xlwings_udfs.variants']._alive)") == 0
 
 

@@ -99,7 +99,8 @@ def read(
     held, centre = -1, 0.0  # the solution whose panel is in `scratch`, and where that is
     for k, spot in enumerate(spots):
         first, side, x = starts[which[k]], options[k, SIDE], math.log(spot)
-        state = solutions[first : first + _STATE].view(STATE)[0]
+        states = solutions[first : first + _STATE].view(STATE)
+        state = states[0]
         middle = first + _STATE + _ARC * state.arcs
         arcs, span = solutions[first + _STATE : middle].view(ARC), as_span(state.span)
         is_served = side * x > state.deepest and span.variance > _LEAST_VARIANCE
@@ -126,5 +127,6 @@ def read(
         out[PRICE, k], out[DELTA, k], out[GAMMA, k] = value, slope / spot, (curve - slope) / spot**2
         out[ERROR, k], out[DISTANCE, k], out[PATH, k] = state.error, distance, state.path
         out[ARCS, k], out[REACHED, k] = state.arcs, state.fineness
+        keep_alive(states)
     keep_alive(owned)
     return out
