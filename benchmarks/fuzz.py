@@ -119,7 +119,8 @@ def sheet(data: bytes, scratch: Path) -> None:
 def dividends(data: bytes, scratch: Path) -> None:
     scratch.write_bytes(data)
     payments = read_dividends(read_dividend_rows(scratch), "dividends", read_date(_TODAY, "today"))
-    assert all(0 < time <= 100 and 0 < amount < np.inf for time, amount in payments)
+    for time, cash, share in payments:
+        assert 0 < time <= 100 and 0 <= cash < np.inf and 0 <= share < 1 and cash + share > 0
 
 
 def _text(data: bytes) -> str:
